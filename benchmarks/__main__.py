@@ -11,7 +11,7 @@ from pkgutil import resolve_name
 from benchmarks.docweb.sites import TABLE
 from benchmarks.table import duration, machine, markdown
 from benchmarks.workspace import Workspace
-from tophits.errors import TophitsError
+from tophits.common.errors import TophitsError
 
 # Named and not imported, so that a stage needs only its own peer to be installed.
 USUAL = {

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from tophits.analysis import SparseTensor
-from tophits.arrays import distinct, offsets, unpaired
+from tophits.common.arrays import distinct, offsets, unpaired
 
 DEAD_ENDS = 0.2
 WITHIN_HOST = 0.8

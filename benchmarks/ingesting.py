@@ -13,8 +13,8 @@ from benchmarks.processes import isolated
 from benchmarks.table import Check, Goal, Row
 from benchmarks.warc import html_pages
 from benchmarks.workspace import reading
+from tophits.common.urls import folder_alias, normalise
 from tophits.store import crawled
-from tophits.urls import index_twin, normalise
 
 SAMPLE = 1000
 # lxml mends broken markup otherwise than browsers, and we, do.
@@ -102,5 +102,5 @@ def _outline(url, soup):
 
 def _others(url, targets):
     """Leave out the page itself: we do not call a jump within it a link."""
-    page = index_twin(url) or url
-    return {target for target in targets if (index_twin(target) or target) != page}
+    page = folder_alias(url) or url
+    return {target for target in targets if (folder_alias(target) or target) != page}

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import psutil
 
-from tophits.errors import TophitsError
+from tophits.common.errors import TophitsError
 
 TOPHITS = (sys.executable, "-m", "tophits")
 _SAMPLE_SECONDS = 0.1

@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 import tophits
-from tophits.arrays import best_first, locate
+from tophits.common.arrays import best_first, locate
 from tophits.config.search import METHODS, SearchSettings
 from tophits.index.reader import Index
 from tophits.search import engine
@@ -48,12 +48,12 @@ WITHOUT = {
 def varied(index, text, changes=None, mixed_with=None):
     """Return the URLs that `best` gives with other weights, or with another method mixed in."""
     matches = Matches(index, parse(text, index.analyser), replace(DEFAULT_WEIGHTS, **changes or {}))
-    scored = engine.score(matches, engine.Request(SearchSettings()))
+    scored = engine.score(matches, engine.SearchRequest(SearchSettings()))
     if mixed_with and len(scored.nodes):
-        other = engine.score(matches, engine.Request(SearchSettings(method=mixed_with)))
+        other = engine.score(matches, engine.SearchRequest(SearchSettings(method=mixed_with)))
         at, found = locate(scored.nodes, other.nodes)
         scored.scores[at[found]] += ADMIXTURE * scored.scores.max() * relative(other.scores)[found]
-    scored = scored.only(~engine.lesser_twins(index, scored))
+    scored = scored.only(~engine.hidden_duplicates(index, scored))
     return index.names(scored.nodes[best_first(scored.scores, DEPTH)])
 
 

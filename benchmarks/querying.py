@@ -15,7 +15,7 @@ from benchmarks.comparison import timed
 from benchmarks.processes import TOPHITS, isolated, run
 from benchmarks.table import Check, Goal, Row, duration
 from benchmarks.workspace import cleared, reading
-from tophits.index.terms import Analyser
+from tophits.index.text.analyser import Analyser
 from tophits.search.judgements import read_queries
 from tophits.store import crawled
 

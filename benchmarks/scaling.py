@@ -19,12 +19,12 @@ from scipy.sparse import csr_array
 from benchmarks.generate import web_graph
 from benchmarks.processes import isolated
 from benchmarks.table import machine
-from tophits.arrays import offsets
+from tophits.common.arrays import offsets
 from tophits.config.cluster import ClusterSettings
-from tophits.explore.ranking import RankRequest
 from tophits.index.reader import Index
+from tophits.reports.rank_request import RankRequest
 from tophits.store import index_tables
-from tophits.store.arrays import ArrayWriter, save_arrays
+from tophits.store.chunked_arrays import ArrayWriter, save_arrays
 from tophits.store.database import reading, transaction, writing
 
 REGIONS = 20
@@ -62,7 +62,7 @@ def write_graph(db, links):
 
 
 def rank(db, workers, memory):
-    from tophits.cluster import connect
+    from tophits.cluster.verbs import connect
 
     settings = ClusterSettings("local", workers=workers, worker_memory=memory)
     with connect(settings) as cluster, reading(db) as connection:

@@ -11,7 +11,7 @@ from benchmarks.table import Check, Goal, Row
 from benchmarks.tensors import compare_als, compare_greedy
 from benchmarks.workspace import reading
 from tophits.analysis import SparseTensor
-from tophits.index.graph import endorsed
+from tophits.index.links.graph import endorsed
 from tophits.index.reader import Index
 from tophits.index.topics.counts import tally, terms_of
 from tophits.store import crawled

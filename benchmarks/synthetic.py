@@ -10,7 +10,7 @@ import numpy as np
 
 from benchmarks.prose import Prose
 from benchmarks.warc import HTML, Reply
-from tophits.arrays import offsets
+from tophits.common.arrays import offsets
 
 LINKS_PER_PAGE = 93.75
 _PAGES_PER_HOST, _PAGES_PER_FOLDER, _WORDS_PER_PAGE = 430, 60, 640

@@ -12,10 +12,10 @@ import pyttb
 
 from benchmarks.comparison import Comparison, timed
 from tophits.analysis import SparseTensor, cp_als, greedy_parafac
-from tophits.analysis.als import solve_als
-from tophits.analysis.contractions import Compacted
-from tophits.analysis.greedy import MAX_STEPS, TOLERANCE
-from tophits.analysis.model import Model
+from tophits.analysis.tensors.als import solve_als
+from tophits.analysis.tensors.contractions import CompactedTensor
+from tophits.analysis.tensors.greedy import MAX_STEPS, TOLERANCE
+from tophits.analysis.tensors.model import CPModel
 from tophits.analysis.threads import serial_blas
 
 RANK = 20
@@ -28,12 +28,12 @@ def compare_als(tensor, sweeps=5, repeats=3):
     """
     tiny = SparseTensor.from_dense(np.random.default_rng(0).random((5, 5, 5)))
     compiling, _ = timed(lambda: cp_als(tiny, RANK, start="random", max_steps=1, compiled=True))
-    setup, compact = timed(lambda: Compacted.of(tensor))
+    setup, compact = timed(lambda: CompactedTensor.of(tensor))
     random = np.random.default_rng(0)
     guess = [np.zeros((size, RANK)) for size in tensor.shape]
     for matrix, used in zip(guess, compact.used, strict=True):
         matrix[used] = random.random((len(used), RANK))
-    start = Model(np.ones(RANK), [m[used] for m, used in zip(guess, compact.used, strict=True)])
+    start = CPModel(np.ones(RANK), [m[used] for m, used in zip(guess, compact.used, strict=True)])
     ours, factors = timed(lambda: solve_als(compact.entries, start, 0, sweeps), repeats)
     peer, fit = _pyttb_als(tensor, guess, sweeps)
     return Comparison(ours / sweeps, peer / sweeps, setup, compiling, abs(factors.fit - fit))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from isal import igzip
 
-from tophits.urls import index_twin, normalise
+from tophits.common.urls import folder_alias, normalise
 
 HTML = "text/html"
 
@@ -53,7 +53,7 @@ def html_pages(path):
             if record.rec_type != "response" or not http or http.get_statuscode() != "200":
                 continue
             url = normalise(record.rec_headers["WARC-Target-URI"])
-            page = url and (index_twin(url) or url)
+            page = url and (folder_alias(url) or url)
             if page and page not in seen and http.get_header("Content-Type", "").startswith(HTML):
                 seen.add(page)
                 yield url, record.content_stream().read()

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import settings
 
 from tests import made
+from tests.archives import Collection
 from tophits.cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -30,6 +31,12 @@ def command_line(capfd, tmp_path, monkeypatch):
         return Ran(exit_.value.code, *capfd.readouterr())
 
     return run
+
+
+@pytest.fixture
+def stored(tmp_path):
+    """An empty collection, with helpers to fill it and to read its rows."""
+    return Collection(tmp_path)
 
 
 @pytest.fixture(scope="session")

@@ -4,9 +4,9 @@ import gzip
 import json
 
 import tophits
-from tophits.crawler.extract import read_response
+from tophits.extract import read_response
 from tophits.store.database import transaction, writing
-from tophits.store.writer import Writer
+from tophits.store.writer import RecordWriter
 
 
 def page(url, text="", links=(), title=""):
@@ -45,7 +45,7 @@ def of_html(folder, responses, **settings):
     """Return an indexed collection of bodies by URL; a tuple is a status and a location."""
     folder.mkdir(exist_ok=True)
     with writing(folder / "web.db", create=True) as connection, transaction(connection):
-        writer = Writer(connection)
+        writer = RecordWriter(connection)
         for url, body in responses.items():
             if isinstance(body, tuple):
                 writer.add(read_response(url, body[0], {"location": body[1]}, b""))

@@ -4,23 +4,27 @@ import ast
 import re
 from pathlib import Path
 
+import networkx as nx
 import pytest
 
 PACKAGE = Path(__file__).parents[1] / "tophits"
-#: A part may import those on later lines. Small helper modules, at the bottom, are not listed.
+#: A part may import those on later lines.
 LAYERS = [
     {"__main__"},
     {"cli"},
     {"web", "demo", "neos"},
     {"__init__"},
     {"collection"},
-    {"backend"},
     {"cluster"},
-    {"explore"},
+    {"reports"},
     {"search"},
-    {"crawler", "index"},
+    {"crawler"},
+    {"importers"},
+    {"extract", "index"},
     {"analysis", "store"},
     {"config"},
+    {"common"},
+    {"version"},
 ]
 HOMES = {
     "scrapy": {"crawler"},
@@ -40,7 +44,9 @@ def part_of(path):
 
 
 def depth(part):
-    return next((at for at, layer in enumerate(LAYERS) if part in layer), len(LAYERS))
+    return next(
+        (at for at, layer in enumerate(LAYERS) if part in layer), LAYERS.index({"__init__"})
+    )
 
 
 def imports(path):
@@ -55,8 +61,7 @@ def breaches(path):
     own = part_of(path)
     for top, *rest in imports(path):
         other = rest[0] if rest else "__init__"
-        both_helpers = depth(own) == depth(other) == len(LAYERS)
-        if top == "tophits" and other != own and depth(other) <= depth(own) and not both_helpers:
+        if top == "tophits" and other != own and depth(other) <= depth(own):
             yield f"{path.relative_to(PACKAGE)} imports {other}"
         if own not in HOMES.get(top, {own}):
             yield f"{path.relative_to(PACKAGE)} imports {top}"
@@ -66,8 +71,20 @@ def test_imports_run_downward():
     assert [breach for path in MODULES for breach in breaches(path)] == []
 
 
-def test_every_folder_has_a_layer():
-    assert {part_of(path) for path in MODULES if path.parent != PACKAGE} <= set().union(*LAYERS)
+def test_the_layers_name_every_part():
+    assert {part_of(path) for path in MODULES} == set().union(*LAYERS)
+
+
+def test_no_files_import_each_other():
+    paths = {".".join(p.relative_to(PACKAGE.parent).with_suffix("").parts): p for p in MODULES}
+    graph = nx.DiGraph()
+    for name, path in paths.items():
+        for parts in imports(path):
+            candidates = (".".join(parts), ".".join(parts[:-1]))
+            graph.add_edges_from((name, other) for other in candidates if other in paths)
+
+    assert graph.number_of_edges() > len(paths)
+    assert [ring for ring in nx.strongly_connected_components(graph) if len(ring) > 1] == []
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
-from tophits.errors import NotFoundError, TophitsError, UsageError
+from tophits.common.errors import NotFoundError, TophitsError, UsageError
 from tophits.version import __version__
 
 if TYPE_CHECKING:

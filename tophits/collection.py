@@ -11,31 +11,31 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from tophits.arguments import Files, count_of, listed, whole_number
-from tophits.backend import Backend
+from tophits.cluster.backend import Backend
+from tophits.common.arguments import Files, count_of, listed, whole_number
+from tophits.common.errors import UsageError
+from tophits.common.progress import OnProgress, silent
 from tophits.config.fields import changed, choice
 from tophits.config.file import for_indexing, load_config
 from tophits.config.index import LEVELS, Level
 from tophits.config.search import METHODS
-from tophits.errors import UsageError
-from tophits.index.readers import Readers
-from tophits.progress import OnProgress, silent
-from tophits.search.engine import Request, search
+from tophits.index.pool import ReaderPool
+from tophits.search.engine import SearchRequest, search
 from tophits.search.results import Comparison, Results
 from tophits.store import index_tables
 
 if TYPE_CHECKING:
-    from tophits.crawler.importers import ImportReport
     from tophits.crawler.report import CrawlReport
-    from tophits.explore.communities import Communities
-    from tophits.explore.matrices import Graph, LabelledFactors, LabelledTensor
-    from tophits.explore.profiles import Profile
-    from tophits.explore.ranking import Ranking
-    from tophits.explore.related import Related
-    from tophits.explore.stability import Stability
-    from tophits.explore.status import Status
-    from tophits.explore.topics import Topics
+    from tophits.importers import ImportReport
     from tophits.index.report import IndexReport
+    from tophits.reports.communities import Communities
+    from tophits.reports.matrices import Graph, LabelledFactors, LabelledTensor
+    from tophits.reports.profiles import Profile
+    from tophits.reports.ranking import Ranking
+    from tophits.reports.related import Related
+    from tophits.reports.stability import Stability
+    from tophits.reports.status import Status
+    from tophits.reports.topics import Topics
     from tophits.search.evaluation import Evaluation
 
 
@@ -56,7 +56,7 @@ class Collection:
         self.path = Path(path).expanduser()
         self.config = load_config(config, cluster)
         self._backend = Backend(self.path, self.config)
-        self._readers = Readers(self.path, self.config)
+        self._readers = ReaderPool(self.path, self.config)
         weakref.finalize(self, self._readers.close)
         weakref.finalize(self, self._backend.close)
 
@@ -109,7 +109,7 @@ class Collection:
 
     def status(self, *, n: int = 10) -> Status:
         """Count what is stored, and list `n` each of the top hosts, skips and broken links."""
-        from tophits.explore.status import read_status
+        from tophits.reports.status import read_status
 
         with self._readers.connection() as connection:
             return read_status(connection, self.path, count_of(n))
@@ -130,7 +130,7 @@ class Collection:
         """Return one page of results. `topic` names a stored topic to favour."""
         chosen = changed(self.config.search, {"method": method, **settings})
         offset = (whole_number(page, "page", least=1) - 1) * (count_of(n) or 0)
-        request = Request(chosen, hubs, topic, count_of(n), offset, explain, snippets)
+        request = SearchRequest(chosen, hubs, topic, count_of(n), offset, explain, snippets)
         with self._readers.index() as index:
             return search(index, query, request)
 
@@ -178,8 +178,9 @@ class Collection:
         those that match `topic` (words, or a stored name). It can take exactly `steps` power
         steps, or stream the links within `memory`, such as "256MB".
         """
-        from tophits.explore.inputs import byte_size, page_weights
-        from tophits.explore.ranking import RankRequest, rank
+        from tophits.reports.rank_request import RankRequest
+        from tophits.reports.ranking import rank
+        from tophits.reports.ranking_inputs import byte_size, page_weights
 
         weights = None if personalise is None else page_weights(personalise)
         budget = None if memory is None else byte_size(memory)
@@ -192,7 +193,7 @@ class Collection:
 
     def name_topic(self, name: str, words: str | None) -> None:
         """Store the PageRank of the pages that match `words`, for search; None forgets it."""
-        from tophits.explore.indexing import name_topic
+        from tophits.search.indexing import name_topic
 
         name_topic(self.path, name, words, self.config.rank)
 
@@ -205,7 +206,7 @@ class Collection:
         self, query: str | None = None, *, host: str | None = None, n: int = 0, size: int = 10
     ) -> Topics:
         """Return all topics, or the best for a query or a host, each with `size` members a role."""
-        from tophits.explore.topics import list_topics
+        from tophits.reports.topics import list_topics
 
         with self._readers.index() as index:
             return list_topics(index, query, host, count_of(n), count_of(size, "size"))
@@ -214,7 +215,7 @@ class Collection:
         self, drop: float = 0.2, *, trials: int = 5, seed: int = 0, on_progress: OnProgress = silent
     ) -> Stability:
         """Refit with a share of the links dropped, and report what survives."""
-        from tophits.explore.stability import stability
+        from tophits.reports.stability import stability
 
         with self._readers.index() as index:
             return stability(index, drop, trials, seed, on_progress)
@@ -230,7 +231,7 @@ class Collection:
         **settings: Any,
     ) -> Communities:
         """Find communities in the whole graph or a query's base set, by "svd" or "removal"."""
-        from tophits.explore import communities
+        from tophits.reports import communities
 
         if query is not None and level not in (None, "page"):
             raise UsageError("A query's communities are made of pages; leave out the level.")
@@ -244,21 +245,21 @@ class Collection:
 
     def related(self, url: str, *, level: Level | None = None, n: int = 10) -> Related:
         """Return the pages, or hosts, nearest to one by co-citation and by co-reference."""
-        from tophits.explore.related import find_related
+        from tophits.reports.related import find_related
 
         with self._readers.index() as index:
             return find_related(index, url, level and choice("level", level, LEVELS), count_of(n))
 
     def profile(self, url: str, *, level: Level | None = None, n: int = 10) -> Profile:
         """Describe a page or host: its rank, who links to it and in what words, where it links."""
-        from tophits.explore.profiles import profile
+        from tophits.reports.profiles import profile
 
         with self._readers.index() as index:
             return profile(index, url, level and choice("level", level, LEVELS), count_of(n))
 
     def graph(self, level: Level = "page", *, query: str | None = None, **settings: Any) -> Graph:
         """Return a level's graph, or a query's base set, as a SciPy matrix with labels."""
-        from tophits.explore.matrices import base_graph, whole_graph
+        from tophits.reports.matrices import base_graph, whole_graph
 
         if query is not None and level != "page":
             raise UsageError("A query's base set is made of pages; leave out the level.")
@@ -270,14 +271,14 @@ class Collection:
 
     def tensor(self) -> LabelledTensor:
         """Return the tensor that the topics were fitted to."""
-        from tophits.explore.matrices import stored_tensor
+        from tophits.reports.matrices import stored_tensor
 
         with self._readers.index() as index:
             return stored_tensor(index)
 
     def factors(self) -> LabelledFactors:
         """Return the topics as matrices, with a column for each."""
-        from tophits.explore.matrices import stored_factors
+        from tophits.reports.matrices import stored_factors
 
         with self._readers.index() as index:
             return stored_factors(index)
@@ -293,7 +294,7 @@ class Collection:
         **settings: Any,
     ) -> list[Path]:
         """Write the "graph", "scores", "tensor" or "factors", and return the files written."""
-        from tophits.explore import export
+        from tophits.reports import export
 
         path = Path(path)
         kind = export.format_of(what, path, format)

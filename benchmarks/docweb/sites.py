@@ -6,8 +6,8 @@ import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
-from tophits.errors import TophitsError
-from tophits.urls import host_of
+from tophits.common.errors import TophitsError
+from tophits.common.urls import host_of
 
 TABLE = Path(__file__).with_name("sites.csv")
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from urllib.parse import quote, unquote, urlsplit
 
 from benchmarks.warc import HTML, Reply, moved
-from tophits.urls import index_twin
+from tophits.common.urls import folder_alias
 
 _NOT_FOUND = Reply(404, {}, b"")
 # Sphinx keeps a copy of every source file in these folders.
@@ -79,7 +79,7 @@ def _files(package, folder):
             path = file.relative_to(root).as_posix()
             yield path, file
             if file.name == "index.html":
-                yield index_twin(f"/{path}")[1:], file
+                yield folder_alias(f"/{path}")[1:], file
 
 
 def _endings(path):

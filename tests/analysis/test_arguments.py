@@ -5,10 +5,10 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 
-from tests.analysis.tensors import random_factors
+from tests.analysis.tensors.examples import random_factors
 from tophits import analysis
 from tophits.analysis import SparseTensor
-from tophits.errors import UsageError
+from tophits.common.errors import UsageError
 
 LINKS = [[0, 1, 1], [0, 0, 1], [1, 0, 0]]
 TENSOR = SparseTensor.from_dense(np.ones((2, 2, 2)))

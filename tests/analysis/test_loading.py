@@ -12,8 +12,8 @@ from numpy.testing import assert_allclose
 from threadpoolctl import threadpool_limits
 
 import tophits
-from tests.analysis.graphs import random_graph
-from tests.analysis.tensors import random_tensor
+from tests.analysis.graphs.examples import random_graph
+from tests.analysis.tensors.examples import random_tensor
 from tophits import analysis
 from tophits.analysis import threads
 from tophits.analysis.kernels import mttkrp
@@ -30,11 +30,12 @@ def printed(code, **options):
 def test_a_query_loads_only_its_methods_and_small_inputs_never_load_numba():
     words = printed("""
 import sys
-from tophits.analysis.hits import hits
-from tophits.analysis.salsa import randomised_hits, salsa
+from tophits.analysis.graphs.hits import hits
+from tophits.analysis.graphs.salsa import randomised_hits
+from tophits.analysis.graphs.salsa import salsa
 for method in hits, salsa, randomised_hits:
     method([[0, 1], [1, 1]])
-print("tophits.analysis.tensor" in sys.modules, "scipy.linalg" in sys.modules)
+print("tophits.analysis.tensors" in sys.modules, "scipy.linalg" in sys.modules)
 
 import numpy as np
 from tophits.analysis import *

@@ -9,7 +9,7 @@ from benchmarks.docweb.proxy import proxying
 from benchmarks.docweb.sites import read_sites, unpack
 from benchmarks.synthetic import SyntheticWeb
 from benchmarks.warc import html_pages
-from tophits.errors import TophitsError
+from tophits.common.errors import TophitsError
 
 
 def test_the_table_gives_each_host_to_one_site():

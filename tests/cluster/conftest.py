@@ -6,7 +6,7 @@ from distributed import Client
 import tophits
 from tests.cluster.running import dask_cluster
 from tests.cluster.webs import write_archives
-from tests.crawl.conftest import closed_port, plain_environment, serve
+from tests.crawler.conftest import closed_port, plain_environment, serve
 
 __all__ = ["closed_port", "plain_environment", "serve"]
 

@@ -9,8 +9,8 @@ import pytest
 
 import tophits
 from tests.cluster.running import dask_cluster, until
-from tests.crawl.sites import self_signed
-from tophits.errors import TophitsError, UsageError
+from tests.crawler.sites import self_signed
+from tophits.common.errors import TophitsError, UsageError
 
 UNGUARDED = """
 import sys, tophits

@@ -6,10 +6,10 @@ import psutil
 import pytest
 
 from tests.cluster.running import until
-from tests.crawl.sites import Answer, in_turn, moved, page, tree
-from tests.crawl.stored import Stored
-from tests.crawl.test_archive import capture
-from tophits.errors import TophitsError
+from tests.crawler.sites import Answer, in_turn, moved, page, tree
+from tests.crawler.stored import Stored
+from tests.crawler.test_archive import capture
+from tophits.common.errors import TophitsError
 
 
 def crawled(collection):

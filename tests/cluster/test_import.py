@@ -9,8 +9,8 @@ import tophits
 from tests.cluster.running import killed_at
 from tests.cluster.webs import HOME, contents
 from tophits.cluster.tables import PREFIX, scratch_folder
+from tophits.common.errors import TophitsError
 from tophits.config.cluster import ClusterSettings
-from tophits.errors import TophitsError
 
 
 def written(folder, **texts):

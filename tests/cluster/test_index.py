@@ -8,13 +8,13 @@ import pytest
 from numpy.testing import assert_allclose
 
 import tophits
+from tests.archives import http, record
 from tests.cluster.running import killed_at
 from tests.cluster.webs import HOME, assert_same_index
-from tests.ingest.making import http, record
 from tophits.analysis import SparseTensor
 from tophits.cluster.solving.tensor import AXES, Tensor, fit
 from tophits.cluster.tables import Folder
-from tophits.cluster.tasks import Site, Tasks
+from tophits.cluster.tasks import ClusterContext, TaskRunner
 from tophits.config.index import IndexSettings
 from tophits.index.topics import fitting
 
@@ -55,7 +55,9 @@ def test_each_solver_finds_the_local_factors_over_partitions(client, tmp_path, s
     dense[5:, 4:, 3:6] += 1.5
     dense[2], dense[:, 5] = 0, 0
     whole, settings = SparseTensor.from_dense(dense), IndexSettings(topics=2, **settings)
-    site = Site(Tasks(client, client.scheduler.address, 120), Folder(str(tmp_path), 50))
+    site = ClusterContext(
+        TaskRunner(client, client.scheduler.address, 120), Folder(str(tmp_path), 50)
+    )
     table = pa.table({**dict(zip(AXES, whole.coords, strict=True)), "value": whole.values})
     parts = [site.folder.write(table[first : first + 50]) for first in range(0, whole.nnz, 50)]
     ours, theirs = fit(site, Tensor(parts, whole.shape), settings), fitting.fit(whole, settings)

@@ -9,7 +9,7 @@ from contextlib import closing
 import numpy as np
 from numpy.testing import assert_allclose
 
-from tests.ingest.making import http, record
+from tests.archives import http, record
 from tophits.index.reader import Index
 
 SUBJECTS = {

@@ -11,7 +11,7 @@ import pytest
 import tophits
 from tests.made import of_pages, page, topical_web, urls
 from tophits.store import index_tables
-from tophits.store.arrays import ArrayWriter, StoredArray
+from tophits.store.chunked_arrays import ArrayWriter, StoredArray
 from tophits.store.database import writing
 from tophits.store.version import FORMAT_VERSION
 

@@ -7,7 +7,7 @@ import shutil
 import pytest
 
 import tophits
-from tests.crawl.wayback import wayback
+from tests.crawler.wayback import wayback
 from tests.demo.test_isle import add_page, run_in
 from tophits import neos
 from tophits.demo.web import START, read_web

@@ -9,8 +9,8 @@ from threading import Event
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.crawl.sites import Site
-from tests.crawl.sites import page as html
+from tests.crawler.sites import Site
+from tests.crawler.sites import page as html
 from tests.shared_data import missing
 from tests.web.webs import MARKUP, VIEWS, imported, served, three_subjects
 

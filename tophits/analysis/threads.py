@@ -16,7 +16,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from tophits.analysis.arrays import Ints
+from tophits.analysis.vectors import Ints
 
 # Starting a row of a sparse matrix costs about as much as this many of its entries.
 ROW_COST = 4

@@ -10,8 +10,8 @@ from typing import NoReturn
 
 import click
 
-from tophits.errors import TophitsError, UsageError
-from tophits.escaping import printable
+from tophits.common.errors import TophitsError, UsageError
+from tophits.common.escaping import printable
 from tophits.version import __version__
 
 #: Each command's module, in the order in which --help lists them.

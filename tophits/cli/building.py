@@ -11,17 +11,17 @@ from tophits.cli.meter import meter, quiet_option
 from tophits.cli.output import print_json, styled, warn
 from tophits.cli.seeds import read_seeds
 from tophits.collection import Collection
+from tophits.common.answers import plain
+from tophits.common.errors import UsageError
+from tophits.common.formatting import counted
 from tophits.config.crawl import CrawlSettings
 from tophits.config.index import IndexSettings
 from tophits.config.rank import RankSettings
 from tophits.crawler.report import CrawlReport
-from tophits.errors import UsageError
 from tophits.index.report import IndexReport
-from tophits.phrases import counted
-from tophits.reports import plain
 
 if TYPE_CHECKING:
-    from tophits.crawler.importers import ImportReport
+    from tophits.importers import ImportReport
 
 _PROBLEMS_SHOWN = 20
 _INTERRUPTED = 130

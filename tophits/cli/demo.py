@@ -10,8 +10,8 @@ from tophits.cli.output import heading, show, styled, table, warn
 from tophits.cli.results import print_results
 from tophits.cli.topics import print_communities, print_topics
 from tophits.collection import Collection
+from tophits.common.formatting import counted
 from tophits.crawler.report import CrawlReport
-from tophits.phrases import counted
 
 _MOST_TOPICS, _RESULTS, _SENSES = 6, 5, 3
 

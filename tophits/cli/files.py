@@ -11,9 +11,9 @@ import click
 from tophits.cli import options
 from tophits.cli.output import styled
 from tophits.collection import Collection
+from tophits.common.errors import UsageError
 from tophits.config.file import config_text
 from tophits.config.search import SearchSettings
-from tophits.errors import UsageError
 
 _NOT_FOR_PIPES = ("mtx", "tns", "npz")
 

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 
 import click
 
-from tophits.escaping import printable
-from tophits.progress import OnProgress, Progress, silent
+from tophits.common.escaping import printable
+from tophits.common.progress import OnProgress, Progress, silent
 
 _SECONDS_BETWEEN_LINES = 3.0
 

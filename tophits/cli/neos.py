@@ -9,7 +9,7 @@ from tophits.cli import options
 from tophits.cli.meter import meter, quiet_option
 from tophits.cli.output import styled, warn
 from tophits.collection import Collection
-from tophits.phrases import counted
+from tophits.common.formatting import counted
 
 
 @options.command("neos", db="neos.db")

@@ -7,11 +7,11 @@ import click
 from tophits.cli import options
 from tophits.cli.output import heading, show, styled, table
 from tophits.collection import Collection
-from tophits.phrases import counted, number, shortened
+from tophits.common.formatting import counted, number, shortened
 
 if TYPE_CHECKING:
-    from tophits.explore.profiles import Neighbour, Profile
-    from tophits.explore.related import Related
+    from tophits.reports.profiles import Neighbour, Profile
+    from tophits.reports.related import Related
 
 _level_option = options.level_option(None, "What URL names; a bare host name is a host.")
 

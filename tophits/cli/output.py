@@ -9,9 +9,9 @@ from typing import Any, TypeVar
 
 import click
 
-from tophits.escaping import printable
-from tophits.phrases import number
-from tophits.reports import Report
+from tophits.common.answers import Report
+from tophits.common.escaping import printable
+from tophits.common.formatting import number
 
 R = TypeVar("R", bound=Report)
 

@@ -7,11 +7,11 @@ import click
 from tophits.cli import options
 from tophits.cli.output import print_json, show, styled, table
 from tophits.collection import Collection
+from tophits.common.errors import UsageError
+from tophits.common.escaping import csv_text
+from tophits.common.formatting import counted, shortened
 from tophits.config.rank import RANK_METHODS, RankSettings
-from tophits.errors import UsageError
-from tophits.escaping import csv_text
-from tophits.explore.ranking import Ranking
-from tophits.phrases import counted, shortened
+from tophits.reports.ranking import Ranking
 
 
 @options.command("rank", cluster=True)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import click
 
 from tophits.cli.output import screen_width, styled, table, warn
-from tophits.phrases import counted, number, shortened
+from tophits.common.formatting import counted, number, shortened
 from tophits.search.results import Comparison, Explanation, Result, Results
 
 _INDENT = "     "

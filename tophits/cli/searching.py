@@ -11,10 +11,10 @@ from tophits.cli.meter import meter
 from tophits.cli.output import print_json, show, table
 from tophits.cli.results import print_comparison, print_results
 from tophits.collection import Collection
+from tophits.common.errors import UsageError
+from tophits.common.escaping import csv_text
+from tophits.common.formatting import counted
 from tophits.config.search import METHODS, SearchSettings
-from tophits.errors import UsageError
-from tophits.escaping import csv_text
-from tophits.phrases import counted
 from tophits.search.results import Results
 
 if TYPE_CHECKING:

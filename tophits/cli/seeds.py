@@ -3,9 +3,9 @@
 import re
 from pathlib import Path
 
-from tophits.errors import UsageError
-from tophits.textfiles import read_list
-from tophits.urls import seed_url
+from tophits.common.errors import UsageError
+from tophits.common.textfiles import read_list
+from tophits.common.urls import seed_url
 
 # A comma or a semicolon can be part of a URL, so it ends a cell only before a blank or another URL.
 _CELL_BREAK = re.compile(r'[\t"]|[,;]\s+|[,;]+$|[,;](?=https?://)|\s+(?=https?://)')

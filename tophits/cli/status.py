@@ -5,8 +5,8 @@ import click
 from tophits.cli import options
 from tophits.cli.output import heading, show, styled, table
 from tophits.collection import Collection
-from tophits.explore.status import Status
-from tophits.phrases import counted, shortened
+from tophits.common.formatting import counted, shortened
+from tophits.reports.status import Status
 
 _SOURCES_SHOWN = 3
 

@@ -9,15 +9,15 @@ from tophits.cli import options
 from tophits.cli.meter import meter
 from tophits.cli.output import heading, show, styled, table
 from tophits.collection import Collection
+from tophits.common.errors import UsageError
+from tophits.common.formatting import counted, number
 from tophits.config.search import SearchSettings
-from tophits.errors import UsageError
-from tophits.explore.scores import NodeScore, TermScore
-from tophits.explore.topics import Topics
-from tophits.phrases import counted, number
+from tophits.reports.scores import NodeScore, TermScore
+from tophits.reports.topics import Topics
 
 if TYPE_CHECKING:
-    from tophits.explore.communities import Communities
-    from tophits.explore.stability import Stability
+    from tophits.reports.communities import Communities
+    from tophits.reports.stability import Stability
 
 _TABLE_SIZE, _DATA_SIZE = 5, 10
 _size_option = click.option(

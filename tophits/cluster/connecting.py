@@ -11,16 +11,16 @@ from typing import Any
 import distributed
 
 from tophits.cluster.local import local_scheduler
-from tophits.cluster.tasks import Tasks
+from tophits.cluster.tasks import TaskRunner
+from tophits.common.errors import TophitsError, UsageError
 from tophits.config.cluster import ClusterSettings
-from tophits.errors import TophitsError, UsageError
 from tophits.version import __version__
 
 _ADDRESS = re.compile(r"(?:(?:tcp|tls)://)?(?:[\w.-]+|\[[\da-fA-F:.]+\]):(\d{1,5})")
 
 
 @contextmanager
-def connected(settings: ClusterSettings) -> Iterator[Tasks]:
+def connected(settings: ClusterSettings) -> Iterator[TaskRunner]:
     """Yield the tasks of a scheduler that has at least one worker, all with our version."""
     address = _checked_address(settings)
     with ExitStack() as stack:
@@ -29,7 +29,7 @@ def connected(settings: ClusterSettings) -> Iterator[Tasks]:
             address = stack.enter_context(local_scheduler(settings))
         client = _client(address, settings.connect_timeout)
         stack.callback(client.close)
-        tasks = Tasks(client, address, settings.connect_timeout)
+        tasks = TaskRunner(client, address, settings.connect_timeout)
         with tasks.translated_errors():
             tasks.workers()
             _check_versions(client, address)

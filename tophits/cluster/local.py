@@ -14,9 +14,9 @@ from contextlib import contextmanager
 from typing import IO, Any
 
 from tophits.analysis.threads import thread_count
+from tophits.common.errors import TophitsError, UsageError
 from tophits.config.cluster import ClusterSettings
-from tophits.errors import TophitsError, UsageError
-from tophits.explore.inputs import byte_size
+from tophits.reports.ranking_inputs import byte_size
 
 _START = f"import sys; sys.path[:] = sys.argv[3:]; from {__name__} import serve; serve()"
 # Python and the libraries take this much before any work is done.

@@ -13,8 +13,8 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tophits.arrays import Array
 from tophits.cluster.tables import Folder, Part, Table, arrays_of
+from tophits.common.arrays import Array
 
 _GROUPS_PER_RUN = 256
 # Smaller row groups cost more to find than to read.

@@ -20,9 +20,9 @@ import pyarrow.parquet as pq
 from filelock import FileLock
 from fsspec.core import url_to_fs
 
-from tophits.arrays import Array
+from tophits.common.arrays import Array
+from tophits.common.errors import TophitsError
 from tophits.config.cluster import ClusterSettings
-from tophits.errors import TophitsError
 
 #: An Arrow table.
 Table: TypeAlias = Any

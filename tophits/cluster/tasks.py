@@ -15,7 +15,7 @@ from distributed.client import ClosedClientError
 from distributed.comm.core import CommClosedError
 
 from tophits.cluster.tables import Folder, load_value
-from tophits.errors import TophitsError
+from tophits.common.errors import TophitsError
 
 T = TypeVar("T")
 #: A value on the workers. As an argument of a task it stands for that value.
@@ -24,7 +24,7 @@ Future: TypeAlias = Any
 _LOOK_EVERY = 1.0
 
 
-class Tasks:
+class TaskRunner:
     """A client. Dask runs a lost worker's tasks again, so each must be safe to repeat."""
 
     def __init__(self, client: Any, address: str, patience: float) -> None:
@@ -116,10 +116,10 @@ class Tasks:
         return await self.client.gather(future, asynchronous=True)
 
 
-class Site(NamedTuple):
+class ClusterContext(NamedTuple):
     """Where one piece of work is done: the workers, and the folder that they share with us."""
 
-    tasks: Tasks
+    tasks: TaskRunner
     folder: Folder
 
     def publish(self, value: object) -> Future:

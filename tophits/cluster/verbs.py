@@ -9,26 +9,26 @@ from typing import TYPE_CHECKING, Any
 
 from tophits.cluster.connecting import connected
 from tophits.cluster.tables import scratch_folder
-from tophits.cluster.tasks import Site, Tasks
+from tophits.cluster.tasks import ClusterContext, TaskRunner
+from tophits.common.progress import OnProgress, silent
 from tophits.config.cluster import ClusterSettings
-from tophits.progress import OnProgress, silent
 from tophits.store import bulk
 
 if TYPE_CHECKING:
-    from tophits.arrays import Array
+    from tophits.common.arrays import Array
     from tophits.config.crawl import CrawlSettings
     from tophits.config.file import Config
-    from tophits.crawler.importers import ImportReport
     from tophits.crawler.report import CrawlReport
-    from tophits.explore.ranking import RankRequest
+    from tophits.importers import ImportReport
     from tophits.index.reader import Index
     from tophits.index.report import IndexReport
+    from tophits.reports.rank_request import RankRequest
 
 
 class Cluster:
     """A connection to a scheduler. Only this process opens the collection; workers never do."""
 
-    def __init__(self, tasks: Tasks, settings: ClusterSettings) -> None:
+    def __init__(self, tasks: TaskRunner, settings: ClusterSettings) -> None:
         self.tasks = tasks
         self._settings = settings
 
@@ -73,7 +73,7 @@ class Cluster:
     ) -> tuple[Array, dict[str, Any]]:
         """As `explore.ranking.solve`."""
         from tophits.cluster.solving.ranking import needs_workers, solve
-        from tophits.explore import ranking
+        from tophits.reports import ranking
 
         if not needs_workers(index, request):
             return ranking.solve(index, request, teleport)
@@ -81,9 +81,9 @@ class Cluster:
             return solve(site, index, request, teleport)
 
     @contextmanager
-    def _site(self, db: Path) -> Iterator[Site]:
+    def _site(self, db: Path) -> Iterator[ClusterContext]:
         with scratch_folder(db, self._settings) as folder, self.tasks.translated_errors():
-            yield Site(self.tasks, folder)
+            yield ClusterContext(self.tasks, folder)
 
 
 @contextmanager

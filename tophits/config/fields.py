@@ -8,7 +8,7 @@ import typing
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal, TypeVar
 
-from tophits.errors import UsageError
+from tophits.common.errors import UsageError
 
 T = TypeVar("T")
 

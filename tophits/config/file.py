@@ -8,13 +8,13 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from tophits.common.errors import UsageError
 from tophits.config.cluster import ClusterSettings
 from tophits.config.crawl import CrawlSettings
 from tophits.config.fields import changed, suggestion
 from tophits.config.index import IndexSettings
 from tophits.config.rank import RankSettings
 from tophits.config.search import SearchSettings
-from tophits.errors import UsageError
 
 _MAX_BYTES = 1 << 20
 _HEADER = """\
@@ -79,8 +79,8 @@ def for_indexing(config: Config, changes: Mapping[str, object]) -> Config:
 
 def read_config(path: Path) -> Config:
     """Read a YAML file of settings; an error names the file, and the key or line."""
+    from tophits.common.textfiles import read_text
     from tophits.config.yaml_text import parse_yaml  # most runs have no file to parse
-    from tophits.textfiles import read_text
 
     if not path.exists():
         raise UsageError(f"There is no config file {path}; `tophits config` prints one to edit.")

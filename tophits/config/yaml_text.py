@@ -5,7 +5,7 @@ from typing import Any
 
 import yaml
 
-from tophits.errors import UsageError
+from tophits.common.errors import UsageError
 
 _INDENT = re.compile(r"^[ \t\u00a0]+|(?<=:)[\t\u00a0]+|[\t\u00a0]+(?=#|$)", re.MULTILINE)
 _CURLY_QUOTED = re.compile(r"(?<=[ \[])[“‘]([^\n'“”‘’]*)[”’]")

@@ -9,9 +9,9 @@ from contextlib import suppress
 from threading import Event, Thread
 from typing import IO
 
+from tophits.common.errors import TophitsError
 from tophits.crawler.frontier.run import run_crawl
 from tophits.crawler.spider.spider import run_spider
-from tophits.errors import TophitsError
 
 
 def main() -> None:

@@ -12,11 +12,11 @@ from queue import SimpleQueue
 from threading import Thread
 from typing import IO
 
+from tophits.common.errors import TophitsError
+from tophits.common.progress import OnProgress, Progress, silent
 from tophits.config.crawl import CrawlSettings
 from tophits.crawler.job import Job, checked_job
 from tophits.crawler.report import CrawlReport
-from tophits.errors import TophitsError
-from tophits.progress import OnProgress, Progress, silent
 
 # With -P and our own path put last, no file of the user's can stand in for a library.
 # A terminal sends Ctrl-C to both processes; the child waits to hear of it from its parent.

@@ -8,10 +8,10 @@ from pathlib import Path
 from urllib.parse import urlsplit
 from urllib.request import getproxies
 
+from tophits.common.errors import UsageError
+from tophits.common.records import Skip
+from tophits.common.urls import normalise, seed_url
 from tophits.config.crawl import INTERNET_ARCHIVE, CrawlSettings
-from tophits.errors import UsageError
-from tophits.records import Skip
-from tophits.urls import normalise, seed_url
 
 NO_SEED = "Give a URL to start from, as in `tophits crawl https://example.org/`."
 

@@ -6,13 +6,13 @@ import zlib
 from pathlib import Path
 
 from tophits.collection import Collection
+from tophits.common.progress import OnProgress, Progress, silent
+from tophits.common.urls import host_of, seed_url
 from tophits.config.file import Config
 from tophits.crawler.report import CrawlReport
 from tophits.demo.proxy import serving
 from tophits.demo.web import START, read_web
-from tophits.progress import OnProgress, Progress, silent
-from tophits.store.claims import Claim, claimed
-from tophits.urls import host_of, seed_url
+from tophits.store.claims import CollectionClaim, claimed
 
 _SECONDS = 50
 
@@ -24,7 +24,7 @@ _KEPT = ("user_agent", "contact", "proxy", "verify_certificates", "allow_hosts",
 
 def crawl_isle(collection: Collection, *, on_progress: OnProgress = silent) -> CrawlReport:
     """Crawl and index the fictional web. Run again, it revisits every page."""
-    claim = Claim("demo", START, "in the fictional web")
+    claim = CollectionClaim("demo", START, "in the fictional web")
     with serving(read_web()) as proxy, claimed(collection.path, claim):
         report = collection.crawl(
             START, index=False, on_progress=on_progress, proxy=proxy, delay=0, refresh=True
@@ -53,7 +53,7 @@ def crawl_seed(
 ) -> CrawlReport:
     """Crawl from a seed until `seconds` are up and it has given a page; index what came."""
     timer = _Timer(seconds, on_progress)
-    with claimed(collection.path, Claim("demo", seed_url(seed))):
+    with claimed(collection.path, CollectionClaim("demo", seed_url(seed))):
         report = collection.crawl(seed, index=False, on_progress=timer.report)
     if report.ended == "interrupted" and not timer.has_rung:
         raise KeyboardInterrupt

@@ -7,8 +7,8 @@ from http.server import BaseHTTPRequestHandler
 from socketserver import ThreadingTCPServer
 from threading import Thread
 
+from tophits.common.errors import TophitsError
 from tophits.demo.web import Answer
-from tophits.errors import TophitsError
 
 _NOT_FOUND = Answer(404, {"Content-Type": "text/plain"}, "There is no such page on the isle.\n")
 

@@ -10,24 +10,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tophits.arrays import distinct, offsets
+from tophits.common.arrays import distinct, offsets
+from tophits.common.progress import OnProgress, Progress, silent
 from tophits.config.file import Config
-from tophits.index.graph import endorsed, node_links
-from tophits.index.nodes import Nodes, State, find_nodes
-from tophits.index.ranks import save_graphs
+from tophits.index.links.graph import endorsed, node_links
+from tophits.index.links.nodes import Nodes, NodeState, find_nodes
+from tophits.index.links.ranks import save_graphs
 from tophits.index.report import IndexReport
-from tophits.index.terms import Analyser
-from tophits.index.text import build_text_index
+from tophits.index.text.analyser import Analyser
+from tophits.index.text.build import build_text_index
 from tophits.index.topics.fitting import build_topics
 from tophits.index.topics.stored import TopicFacts
-from tophits.progress import OnProgress, Progress, silent
 from tophits.store import crawled, index_tables
-from tophits.store.arrays import save_arrays
+from tophits.store.chunked_arrays import save_arrays
 from tophits.store.crawled import LinkRows
 from tophits.version import __version__
 
 
-class Linked(NamedTuple):
+class LinkBuildResult(NamedTuple):
     """What is left in memory once everything that is made of links has been stored."""
 
     nodes: Nodes
@@ -53,7 +53,7 @@ def build_index(
 
 def finish_index(
     connection: sqlite3.Connection,
-    linked: Linked,
+    linked: LinkBuildResult,
     config: Config,
     scratch: Path | None,
     on_progress: OnProgress,
@@ -63,7 +63,7 @@ def finish_index(
     nodes, analyser = linked.nodes, Analyser(config.index.language)
     terms = build_text_index(connection, nodes, analyser.language, scratch, on_progress)
     report = IndexReport(
-        pages=int(np.isin(nodes.state, (State.FETCHED, State.NOINDEX)).sum()),
+        pages=int(np.isin(nodes.state, (NodeState.FETCHED, NodeState.NOINDEX)).sum()),
         nodes=len(nodes),
         edges=linked.edges,
         hosts=len(nodes.host_names),
@@ -110,7 +110,7 @@ def save_nodes(connection: sqlite3.Connection, nodes: Nodes) -> None:
 
 def _build_from_links(
     connection: sqlite3.Connection, config: Config, on_progress: OnProgress
-) -> Linked:
+) -> LinkBuildResult:
     on_progress(Progress("Reading links"))
     links = crawled.links(connection)
     obey = config.index.obey_noindex
@@ -124,7 +124,9 @@ def _build_from_links(
     on_progress(Progress("Ranking"))
     edges, notes = save_graphs(connection, nodes, links, config.rank)
     on_progress(Progress("Finding topics"))
-    return Linked(nodes, edges, build_topics(connection, nodes, links, config.index), notes)
+    return LinkBuildResult(
+        nodes, edges, build_topics(connection, nodes, links, config.index), notes
+    )
 
 
 def _save_links(connection: sqlite3.Connection, links: LinkRows, size: int) -> None:

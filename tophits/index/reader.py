@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from tophits.arrays import Array, spans
+from tophits.common.arrays import Array, spans
+from tophits.common.errors import NotFoundError
+from tophits.common.escaping import valid_text
+from tophits.common.urls import domain_of, host_of, node_name, normalise
 from tophits.config.index import Level
-from tophits.errors import NotFoundError
-from tophits.escaping import valid_text
-from tophits.index.nodes import Nodes
-from tophits.index.terms import Analyser
+from tophits.index.links.nodes import Nodes
+from tophits.index.text.analyser import Analyser
 from tophits.store import crawled, index_tables
-from tophits.store.arrays import StoredArray
+from tophits.store.chunked_arrays import StoredArray
 from tophits.store.crawled import LinkRows
-from tophits.urls import domain_of, host_of, node_name, normalise
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

@@ -6,15 +6,15 @@ from importlib.metadata import version
 from typing import Any
 
 from tophits.collection import Collection
-from tophits.errors import UsageError
+from tophits.common.errors import UsageError
+from tophits.common.progress import OnProgress, Progress, silent
 from tophits.neos import measures
 from tophits.neos.plan import Plan, is_neos, now, plan, recorded_crawl
 from tophits.neos.published import compared
 from tophits.neos.report import Counts, NeosReport, Pick
-from tophits.progress import OnProgress, Progress, silent
 from tophits.store.claims import claimed, finished_claim
 from tophits.store.database import reading
-from tophits.store.frontier_facts import Facts
+from tophits.store.frontier_facts import CrawlState
 from tophits.version import __version__
 
 _QUERY = "optimization"
@@ -98,7 +98,7 @@ def _pick(paper: Collection, terms: list[str]) -> Pick:
 def _is_of_neos(paper: Collection) -> bool:
     """Judge a crawl by its seeds, and an import, which has none, by the hosts of its pages."""
     with reading(paper.path) as connection:
-        seeds = Facts(connection).seeds()
+        seeds = CrawlState(connection).seeds()
     return any(map(is_neos, seeds or (host for host, _ in paper.status(n=0).top_hosts)))
 
 

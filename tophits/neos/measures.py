@@ -9,10 +9,10 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from tophits.analysis import Factors, SparseTensor, cp_als, greedy_parafac, singular_pairs
-from tophits.arrays import Array
-from tophits.explore.matrices import Graph
-from tophits.explore.scores import NodeScore, leading
-from tophits.urls import host_of
+from tophits.common.arrays import Array
+from tophits.common.urls import host_of
+from tophits.reports.matrices import Graph
+from tophits.reports.scores import NodeScore, leading
 
 FACTORS = 20
 LISTED = 10

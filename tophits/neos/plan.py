@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
+from tophits.common.errors import UsageError
+from tophits.common.urls import host_of, seed_url
 from tophits.config.crawl import INTERNET_ARCHIVE, CrawlSettings
 from tophits.config.fields import changed
 from tophits.crawler.job import moment
-from tophits.errors import UsageError
-from tophits.store.claims import Claim
-from tophits.urls import host_of, seed_url
+from tophits.store.claims import CollectionClaim
 from tophits.version import __version__
 
 PUBLISHED_SEED = "http://www-neos.mcs.anl.gov/neos"
@@ -27,10 +27,12 @@ class Plan(NamedTuple):
     seed: str
     settings: CrawlSettings
 
-    def claim(self) -> Claim:
+    def claim(self) -> CollectionClaim:
         """Return what must stay the same when a crawl is carried on."""
         as_of, archive = self.settings.as_of, self.settings.archive
-        return Claim("neos", self.seed, f"as of {as_of} through {archive}" if as_of else "")
+        return CollectionClaim(
+            "neos", self.seed, f"as of {as_of} through {archive}" if as_of else ""
+        )
 
     def log_entry(self) -> dict[str, Any]:
         """Return a record of a run that starts now. A proxy's address may hold a password."""
@@ -76,7 +78,7 @@ def plan(base: CrawlSettings, seed: str | None, live: bool, changes: dict[str, A
     return Plan(url, replace(settings, as_of=date, archive=archive))
 
 
-def recorded_crawl(claim: Claim | None) -> Crawl | None:
+def recorded_crawl(claim: CollectionClaim | None) -> Crawl | None:
     """Return the crawl that a finished claim tells of, without the runs that gained nothing."""
     if claim is None or claim.command != "neos" or claim.size is None:
         return None

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from importlib.resources import files
 
-from tophits.explore.scores import NodeScore, TermScore
-from tophits.explore.topics import Topic
 from tophits.neos.measures import SingularVector
+from tophits.reports.scores import NodeScore, TermScore
+from tophits.reports.topics import Topic
 
 
 @dataclass(frozen=True)

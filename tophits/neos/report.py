@@ -8,14 +8,14 @@ from typing import Any
 
 import jinja2
 
-from tophits.errors import UsageError
-from tophits.escaping import printable
-from tophits.explore.topics import Topic
+from tophits.common.answers import plain
+from tophits.common.errors import UsageError
+from tophits.common.escaping import printable
 from tophits.neos import plan
 from tophits.neos.measures import SingularVector, Solver
 from tophits.neos.plot import steps_plot
 from tophits.neos.published import Published
-from tophits.reports import plain
+from tophits.reports.topics import Topic
 
 
 @dataclass(frozen=True)

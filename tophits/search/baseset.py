@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from tophits.analysis.hosts import host_weights
-from tophits.arrays import Array, best_first, distinct, locate, offsets, paired, spans
+from tophits.analysis.graphs.host_weights import host_weights
+from tophits.common.arrays import Array, best_first, distinct, locate, offsets, paired, spans
+from tophits.common.link_flags import UNENDORSED
 from tophits.config.search import SearchSettings
-from tophits.flags import UNENDORSED
-from tophits.index.layout import Field
 from tophits.index.reader import Index
+from tophits.index.text.fields import TextField
 from tophits.search.matching import Matches
 from tophits.search.query import parse
 from tophits.search.scoring import Scored, relative, text_scores
@@ -141,7 +141,7 @@ def _in_anchor(matches: Matches, nodes: Array, edges: _Edges) -> Array:
     described = np.zeros(index.size(), bool)
     for clause in matches.rarity:
         found = matches.postings(clause)
-        described[found.nodes[found.frequencies[:, Field.ANCHORS :].any(axis=1)]] = True
+        described[found.nodes[found.frequencies[:, TextField.ANCHORS :].any(axis=1)]] = True
     wanted = np.flatnonzero(described[nodes[edges.target]])
     if not len(wanted):
         return shares

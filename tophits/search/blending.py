@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from tophits.arrays import Array, best_first
+from tophits.common.arrays import Array, best_first
 from tophits.config.index import Level
-from tophits.index.nodes import State
+from tophits.index.links.nodes import NodeState
 from tophits.index.reader import Index
 from tophits.index.topics.stored import stored_topics
 from tophits.search.matching import Matches
@@ -61,6 +61,6 @@ def _front_pages(index: Index, groups: Array) -> Array:
 
 def _standing(index: Index) -> Array:
     """Return a mild preference among a host's matches: fetched, well linked, and near its start."""
-    fetched = index.array("page.state") == State.FETCHED
+    fetched = index.array("page.state") == NodeState.FETCHED
     standing: Array = (1 + fetched) * index.array("page.pagerank") ** 0.05
     return (standing / (1.0 + index.array("page.depth")) ** 0.1).astype(np.float32)

@@ -4,9 +4,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from tophits.arrays import Array
-from tophits.index.layout import CLOSES_LINE, OPENS_LINE, PLACE_SHIFT
-from tophits.index.postings import counted, field_of, following
+from tophits.common.arrays import Array
+from tophits.index.text.fields import CLOSES_LINE, OPENS_LINE, PLACE_SHIFT
+from tophits.index.text.postings import counted, field_of, following
 from tophits.search.matching import Matches
 
 _FURTHEST = 8

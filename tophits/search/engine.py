@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tophits.arrays import Array, best_first
+from tophits.common.arrays import Array, best_first
+from tophits.common.errors import UsageError
+from tophits.common.escaping import valid_text
 from tophits.config.search import SearchSettings
-from tophits.errors import UsageError
-from tophits.escaping import valid_text
 from tophits.index.reader import Index
 from tophits.search import scoring
 from tophits.search.blending import blended_scores
@@ -24,7 +24,7 @@ _NO_LINKS = "No links join these pages, so they are in text order."
 
 
 @dataclass(frozen=True)
-class Request:
+class SearchRequest:
     """What to show of a ranking. `count` None means all; `topic` names a stored topic."""
 
     settings: SearchSettings
@@ -36,13 +36,13 @@ class Request:
     snippets: bool = True
 
 
-def search(index: Index, typed: str, request: Request) -> Results:
+def search(index: Index, typed: str, request: SearchRequest) -> Results:
     """Answer a query."""
     matches = Matches(index, parse(typed, index.analyser))
     scored = score(matches, request)
     hidden = np.zeros(len(scored.nodes), bool)
     if request.settings.collapse and request.settings.method in ("best", "text"):
-        hidden = lesser_twins(index, scored)
+        hidden = hidden_duplicates(index, scored)
     shown = np.flatnonzero(~hidden)
     end = None if request.count is None else request.offset + request.count
     places = shown[best_first(scored.scores[shown], end)[request.offset :]]
@@ -66,7 +66,7 @@ def search(index: Index, typed: str, request: Request) -> Results:
     )
 
 
-def score(matches: Matches, request: Request) -> Scored:
+def score(matches: Matches, request: SearchRequest) -> Scored:
     """Return every result with its score."""
     index, method = matches.index, request.settings.method
     if request.topic is not None and (request.hubs or method not in ("best", "pagerank")):
@@ -97,7 +97,7 @@ def _in_text_order(matches: Matches) -> Scored:
     return scored
 
 
-def _by_neighbourhood(matches: Matches, request: Request) -> Scored:
+def _by_neighbourhood(matches: Matches, request: SearchRequest) -> Scored:
     # These two import SciPy, which the other methods are spared.
     from tophits.search.baseset import base_set
     from tophits.search.neighbourhood import rank_base_set
@@ -109,7 +109,7 @@ def _by_neighbourhood(matches: Matches, request: Request) -> Scored:
     return scored.only(matches.allowed(scored.nodes))
 
 
-def lesser_twins(index: Index, scored: Scored) -> Array:
+def hidden_duplicates(index: Index, scored: Scored) -> Array:
     """Say which results read the same as a better one."""
     twins = index.array("text.twins")[scored.nodes]
     places = np.flatnonzero(twins)

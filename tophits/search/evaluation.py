@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from tophits.common.answers import Listing
+from tophits.common.errors import UsageError
+from tophits.common.progress import OnProgress, Progress
 from tophits.config.search import SearchSettings
-from tophits.errors import UsageError
 from tophits.index.reader import Index
-from tophits.progress import OnProgress, Progress
-from tophits.reports import Listing
-from tophits.search.engine import Request, search
+from tophits.search.engine import SearchRequest, search
 
 CUTOFF = 10
 
@@ -82,7 +82,7 @@ def evaluate(
         raise UsageError("No query has judgements; give both files the same query ids.")
     qualities = []
     for settings in runs:
-        rows, times, request = [], [], Request(settings, count=depth, snippets=False)
+        rows, times, request = [], [], SearchRequest(settings, count=depth, snippets=False)
         for done, (text, grades) in enumerate(judged):
             on_progress(Progress(f"Evaluating {settings.method}", done, len(judged)))
             rows.append(measures([result.url for result in search(index, text, request)], grades))

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from tophits.arrays import best_first, distinct, locate, paired
-from tophits.flags import UNENDORSED
-from tophits.index.layout import Field
-from tophits.index.postings import Postings
+from tophits.common.arrays import best_first, distinct, locate, paired
+from tophits.common.link_flags import UNENDORSED
 from tophits.index.reader import Index
+from tophits.index.text.fields import TextField
+from tophits.index.text.postings import Postings
 from tophits.search.matching import Matches
 from tophits.search.results import Anchor, Explanation
 from tophits.search.scoring import Scored
@@ -14,7 +14,7 @@ from tophits.store import crawled
 from tophits.store.crawled import LinkRows
 
 _SHOWN = 5
-_FIELD_NAMES = [field.name.lower().replace("_", " ") for field in Field]
+_FIELD_NAMES = [field.name.lower().replace("_", " ") for field in TextField]
 
 
 def explain(matches: Matches, scored: Scored, place: int) -> Explanation:

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from tophits.errors import UsageError
-from tophits.escaping import printable
+from tophits.common.errors import UsageError
+from tophits.common.escaping import printable
+from tophits.common.textfiles import lines
 from tophits.search.results import Results
-from tophits.textfiles import lines
 
 _ID_HEADINGS = re.compile(r"(q(uery)?|topic)?[ _-]?(id|no|num|number)|topic|query", re.IGNORECASE)
 _QUERY = re.compile(r'"?([^\s,;|"]+)"?(?: *\t| *[,;|]|\s)(.*)')

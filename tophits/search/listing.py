@@ -3,16 +3,16 @@
 from collections import Counter
 from dataclasses import replace
 
-from tophits.arrays import Array
-from tophits.flags import UNENDORSED
-from tophits.index.nodes import State
+from tophits.common.arrays import Array
+from tophits.common.link_flags import UNENDORSED
+from tophits.index.links.nodes import NodeState
 from tophits.index.reader import Index
 from tophits.search.matching import Matches
 from tophits.search.results import Result
 from tophits.search.snippets import LENGTH, Snippets
 from tophits.store import crawled
 
-_STATES = [state.name.lower() for state in State]
+_STATES = [state.name.lower() for state in NodeState]
 _DUPLICATES = 10
 _ANCHORS, _SAMPLE = 5, 100
 

@@ -6,18 +6,18 @@ from functools import cached_property
 
 import numpy as np
 
-from tophits.arrays import Array, locate
-from tophits.index.layout import Field
-from tophits.index.nodes import State
-from tophits.index.postings import Postings, Term, phrase_postings
+from tophits.common.arrays import Array, locate
+from tophits.index.links.nodes import NodeState
 from tophits.index.reader import Index
+from tophits.index.text.fields import TextField
+from tophits.index.text.postings import Postings, TermReader, phrase_postings
 from tophits.search.query import Clause, Query
 from tophits.search.sites import on_sites
 from tophits.search.weights import DEFAULT_WEIGHTS, Weights
 
 # A word that a query says n times counts n to this power.
 _REPEATS = 0.8
-_NAMES = [Field.TITLE, Field.URL, Field.ANCHORS, Field.OUTSIDE_ANCHORS]
+_NAMES = [TextField.TITLE, TextField.URL, TextField.ANCHORS, TextField.OUTSIDE_ANCHORS]
 
 
 class Matches:
@@ -25,7 +25,7 @@ class Matches:
 
     def __init__(self, index: Index, query: Query, weights: Weights = DEFAULT_WEIGHTS) -> None:
         self.index, self.query, self.weights = index, query, weights
-        self._terms: dict[str, Term] = {}
+        self._terms: dict[str, TermReader] = {}
         self._postings: dict[Clause, Postings] = {}
         #: Each scored clause's inverse document frequency, raised if the query repeats it.
         self.rarity = {
@@ -49,15 +49,15 @@ class Matches:
             np.add.at(scores, found.nodes, np.float32(rarity) * self.saturated(found))
         nodes = np.flatnonzero(scores > 0)
         if not self.query.scored and self.query.sites:  # a site alone lists its pages
-            nodes = np.flatnonzero(self.index.array("page.state") == State.FETCHED)
+            nodes = np.flatnonzero(self.index.array("page.state") == NodeState.FETCHED)
         for clause in self.query.required:
             nodes = nodes[np.isin(nodes, self.postings(clause).nodes, kind="table")]
         nodes = nodes[self.allowed(nodes)]
         return nodes, scores.take(nodes).astype(float)
 
-    def term(self, word: str) -> Term:
+    def term(self, word: str) -> TermReader:
         if word not in self._terms:
-            self._terms[word] = Term(self.index, self.index.term(word))
+            self._terms[word] = TermReader(self.index, self.index.term(word))
         return self._terms[word]
 
     def postings(self, clause: Clause) -> Postings:
@@ -67,7 +67,7 @@ class Matches:
 
     def allowed(self, nodes: Array) -> Array:
         """Say which nodes may be results: not noindex, not excluded, and on the sites named."""
-        keep: Array = self.index.array("page.state")[nodes] != State.NOINDEX
+        keep: Array = self.index.array("page.state")[nodes] != NodeState.NOINDEX
         for clause in self.query.excluded:
             keep &= ~np.isin(nodes, self.postings(clause).nodes, kind="table")
         if self.query.sites:
@@ -95,7 +95,7 @@ class Matches:
         counts = np.zeros(self.index.size(), np.int16)
         for clause in self.rarity:
             found = self.postings(clause)
-            counts[found.nodes[found.frequencies[:, Field.HEADINGS] > 0]] += 1
+            counts[found.nodes[found.frequencies[:, TextField.HEADINGS] > 0]] += 1
         every: Array = counts[self.nodes] == len(self.rarity)
         return every
 

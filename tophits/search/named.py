@@ -4,15 +4,15 @@ from dataclasses import asdict
 
 import numpy as np
 
-from tophits.arrays import Array
+from tophits.common.arrays import Array
+from tophits.common.errors import NotFoundError
 from tophits.config.fields import suggestion
 from tophits.config.rank import RankSettings
-from tophits.errors import NotFoundError
 from tophits.index.reader import Index
 from tophits.search.matching import Matches
 from tophits.search.query import parse
 from tophits.store import index_tables
-from tophits.store.arrays import drop_array, save_arrays
+from tophits.store.chunked_arrays import drop_array, save_arrays
 
 
 def topic_pages(index: Index, words: str) -> Array:
@@ -25,7 +25,7 @@ def topic_pages(index: Index, words: str) -> Array:
 
 def store_topic(index: Index, name: str, words: str, settings: RankSettings) -> None:
     """Store a topic's words and its PageRank, inside the caller's transaction."""
-    from tophits.analysis.pagerank import pagerank
+    from tophits.analysis.graphs.pagerank import pagerank
 
     teleport = np.bincount(topic_pages(index, words), minlength=index.size())
     links = index.matrix("page", weighted=settings.weighted)

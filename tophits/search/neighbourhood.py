@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from tophits.analysis.hits import Hits, hits
-from tophits.analysis.salsa import randomised_hits, salsa
-from tophits.arrays import Array, best_first
-from tophits.phrases import iteration_notes
+from tophits.analysis.graphs.hits import Hits, hits
+from tophits.analysis.graphs.salsa import randomised_hits, salsa
+from tophits.common.arrays import Array, best_first
+from tophits.common.formatting import iteration_notes
 from tophits.search.baseset import BaseSet
 from tophits.search.scoring import Scored
 

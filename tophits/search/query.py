@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from itertools import groupby, pairwise
 from typing import TypeAlias
 
-from tophits.errors import UsageError
-from tophits.escaping import valid_text
-from tophits.index.terms import Analyser, is_unspaced, words
+from tophits.common.errors import UsageError
+from tophits.common.escaping import valid_text
+from tophits.index.text.analyser import Analyser, is_unspaced, words
 
 MAX_QUERY_LENGTH = 4000
 # Among this many other words, quotation marks are prose: a phrase is rewarded but not required.

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from tophits.reports import Listing
+from tophits.common.answers import Listing
 
 
 @dataclass(frozen=True)

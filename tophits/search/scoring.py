@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from tophits.arrays import Array, best_first, distinct, locate
-from tophits.index.nodes import State
+from tophits.common.arrays import Array, best_first, distinct, locate
+from tophits.index.links.nodes import NodeState
 from tophits.index.reader import Index
 from tophits.search.closeness import Closeness
 from tophits.search.matching import Matches
@@ -38,8 +38,11 @@ def text_scores(matches: Matches, prior: dict[str, Array] | None = None) -> Scor
     """Score by words alone, or with signals that do not depend on them added."""
     signals = {"text": matches.bm25f, **(prior or {})}
     state = matches.index.array("page.state")[matches.nodes]
-    lost = np.zeros(len(State))
-    lost[[State.LINKED, State.GONE]] = 1 - matches.weights.unfetched, 1 - matches.weights.gone
+    lost = np.zeros(len(NodeState))
+    lost[[NodeState.LINKED, NodeState.GONE]] = (
+        1 - matches.weights.unfetched,
+        1 - matches.weights.gone,
+    )
     so_far = _total(signals) * (1 - lost[state])
     # A long page can score little, and yet have a section that is just what was asked for.
     headed = np.flatnonzero(matches.in_headings)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from tophits.arrays import Array
+from tophits.common.arrays import Array
+from tophits.common.urls import host_of, normalise
 from tophits.index.reader import Index
-from tophits.urls import host_of, normalise
 
 
 def on_sites(index: Index, nodes: Array, sites: list[str]) -> Array:

@@ -7,9 +7,9 @@ from itertools import islice, takewhile
 
 import numpy as np
 
-from tophits.index.layout import Field
-from tophits.index.postings import Postings
-from tophits.index.terms import fold, is_unspaced, word_pattern
+from tophits.index.text.analyser import fold, is_unspaced, word_pattern
+from tophits.index.text.fields import TextField
+from tophits.index.text.postings import Postings
 from tophits.search.matching import Matches
 from tophits.store import crawled
 
@@ -122,7 +122,7 @@ def _best_window(needles: dict[str, float], text: str) -> tuple[float, int]:
 def _holds(postings: Postings, node: int) -> bool:
     at = postings.nodes.searchsorted(np.int32(node))
     found = at < len(postings.nodes) and postings.nodes[at] == node
-    return bool(found and postings.frequencies[at, Field.BODY])
+    return bool(found and postings.frequencies[at, TextField.BODY])
 
 
 def _shared_start(word: str, stem: str) -> str:

@@ -5,7 +5,7 @@ import re
 import string
 
 from tophits.index.reader import Index
-from tophits.index.terms import fold, is_unspaced
+from tophits.index.text.analyser import fold, is_unspaced
 from tophits.search.matching import Matches
 from tophits.store import index_tables
 

@@ -7,9 +7,9 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from tophits.arrays import Array, unpaired
+from tophits.common.arrays import Array, unpaired
 from tophits.store.crawled import LinkRows
-from tophits.store.ids import Ids
+from tophits.store.ids import IdCache
 
 #: The tables that give names their ids.
 Names: TypeAlias = Literal["urls", "anchors"]
@@ -48,7 +48,7 @@ def add_urls(
     connection: sqlite3.Connection, first: int, urls: Sequence[str], hosts: Sequence[str]
 ) -> None:
     """Store new URLs, with ids from `first` on, and those of their hosts that are new."""
-    ids = Ids(connection, "hosts.name", _HOST_CACHE_BYTES)
+    ids = IdCache(connection, "hosts.name", _HOST_CACHE_BYTES)
     rows = zip(range(first, first + len(urls)), urls, [ids[host] for host in hosts], strict=True)
     connection.executemany("INSERT OR FAIL INTO urls VALUES (?, ?, ?)", rows)
 

@@ -7,15 +7,15 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from tophits.errors import TophitsError
+from tophits.common.errors import TophitsError
+from tophits.common.urls import host_of
 from tophits.store import status
 from tophits.store.database import reading, writing
-from tophits.store.frontier_facts import Facts
-from tophits.urls import host_of
+from tophits.store.frontier_facts import CrawlState
 
 
 @dataclass(frozen=True)
-class Claim:
+class CollectionClaim:
     """The command that fills a collection, and from where; `source` is "" for the live web.
 
     `runs` is the command's own log. `size` is the number of pages and of links that its last run
@@ -29,7 +29,7 @@ class Claim:
     size: list[int] | None = field(default=None, compare=False)
 
 
-def finished_claim(path: Path) -> Claim | None:
+def finished_claim(path: Path) -> CollectionClaim | None:
     """Return the claim that accounts for everything in a collection, if there is one."""
     with reading(path) as connection:
         claim = _stored(connection)
@@ -37,7 +37,9 @@ def finished_claim(path: Path) -> Claim | None:
 
 
 @contextmanager
-def claimed(path: Path, wanted: Claim, run: dict[str, Any] | None = None) -> Iterator[None]:
+def claimed(
+    path: Path, wanted: CollectionClaim, run: dict[str, Any] | None = None
+) -> Iterator[None]:
     """Keep a new file, or one that only this claim has filled, for a crawl; refuse any other.
 
     `run` joins the log, with the number of `pages_before` it. If the crawl fails before its first
@@ -48,22 +50,22 @@ def claimed(path: Path, wanted: Claim, run: dict[str, Any] | None = None) -> Ite
         earlier = _earlier_runs(connection, path, wanted)
         latest = [{**run, "pages_before": _size(connection)[0]}] if run else []
         claim = replace(wanted, runs=earlier + latest)
-        Facts(connection).remember("claim", asdict(claim))
+        CrawlState(connection).remember("claim", asdict(claim))
     try:
         yield
     finally:
         with writing(path) as connection:
             size = _size(connection)
-            Facts(connection).remember("claim", asdict(replace(claim, size=size)))
+            CrawlState(connection).remember("claim", asdict(replace(claim, size=size)))
         if is_new and not any(size):
             path.unlink()
 
 
 def _earlier_runs(
-    connection: sqlite3.Connection, path: Path, wanted: Claim
+    connection: sqlite3.Connection, path: Path, wanted: CollectionClaim
 ) -> list[dict[str, Any]]:
     found, size = _stored(connection), _size(connection)
-    hosts = {host_of(seed) for seed in Facts(connection).seeds()}
+    hosts = {host_of(seed) for seed in CrawlState(connection).seeds()}
     if found is None and not hosts and not any(size):
         return []
     if found is None or found.command != wanted.command:
@@ -77,9 +79,9 @@ def _earlier_runs(
     raise TophitsError(f"{path} {trouble}; name a new file with --db.")
 
 
-def _stored(connection: sqlite3.Connection) -> Claim | None:
-    note = Facts(connection).recall("claim")
-    return Claim(**note) if note else None
+def _stored(connection: sqlite3.Connection) -> CollectionClaim | None:
+    note = CrawlState(connection).recall("claim")
+    return CollectionClaim(**note) if note else None
 
 
 def _size(connection: sqlite3.Connection) -> list[int]:

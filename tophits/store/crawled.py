@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from isal import isal_zlib
 
-from tophits.arrays import Array, unpaired
+from tophits.common.arrays import Array, unpaired
 
 _SOURCES_PER_READ = 4096
 _FEW = 16

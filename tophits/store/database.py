@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
-from tophits.errors import TophitsError
+from tophits.common.errors import TophitsError
 from tophits.store.version import APPLICATION_ID, FORMAT_VERSION
 
 # Long enough for a writer that was just killed to let go, short enough to feel like a refusal.

@@ -5,10 +5,10 @@ from collections.abc import Container, Iterator
 from enum import IntEnum
 from typing import Any, NamedTuple
 
-from tophits.flags import UNENDORSED
+from tophits.common.link_flags import UNENDORSED
 
 
-class State(IntEnum):
+class FrontierState(IntEnum):
     """Where a URL stands. One that `FAILED` is tried again by the next run."""
 
     REVISIT = 0
@@ -18,7 +18,7 @@ class State(IntEnum):
     DONE = 4
 
 
-class Way(NamedTuple):
+class SeedDistance(NamedTuple):
     """How a URL is reached from the seeds. In each field, less is better."""
 
     depth: int = 0
@@ -27,7 +27,7 @@ class Way(NamedTuple):
     nofollow: int = 0
 
 
-class Entry(NamedTuple):
+class FrontierEntry(NamedTuple):
     """A URL. `state` and `way` are None until a crawl meets it; `stored` is a page or redirect."""
 
     id: int
@@ -36,10 +36,10 @@ class Entry(NamedTuple):
     stored: bool
     tries: int
     state: int | None
-    way: Way | None
+    way: SeedDistance | None
 
 
-class Host(NamedTuple):
+class FrontierHost(NamedTuple):
     """A host that has URLs queued."""
 
     id: int
@@ -80,11 +80,11 @@ class Frontier:
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._execute = connection.execute
 
-    def entry(self, node: int) -> Entry:
+    def entry(self, node: int) -> FrontierEntry:
         """Return the entry of a URL's id."""
         return _entry(self._execute(_ENTRIES + "u.id = ?", (node,)).fetchone())
 
-    def in_state(self, state: State, host: int | None = None) -> Iterator[Entry]:
+    def in_state(self, state: FrontierState, host: int | None = None) -> Iterator[FrontierEntry]:
         """Yield the entries in a state, a few at a time. They may be changed meanwhile."""
         where = "" if host is None else f" AND f.host = {host:d}"
         self._execute("CREATE TEMP TABLE IF NOT EXISTS chosen (id INTEGER PRIMARY KEY)")
@@ -94,29 +94,29 @@ class Frontier:
         )
         return self._in_batches("temp.chosen", "id")
 
-    def fetched(self) -> Iterator[Entry]:
+    def fetched(self) -> Iterator[FrontierEntry]:
         """Yield every URL that gave a page, a redirect or a skip, imported ones included."""
         for table, column in (("pages", "id"), ("redirects", "source"), ("skips", "id")):
             yield from self._in_batches(table, column)
 
-    def improvable_targets(self, source: int, way: Way) -> list[tuple[Entry, int]]:
+    def improvable_targets(self, source: int, way: SeedDistance) -> list[tuple[FrontierEntry, int]]:
         """Return the targets of a page's links that it may be a better way to, with nofollow."""
         rows = self._execute(_IMPROVABLE, (source, way.depth + 1, way.distance + 1))
         return [(_entry(row[1:]), row[0]) for row in rows]
 
-    def put(self, entry: Entry, state: int, way: Way) -> None:
+    def put(self, entry: FrontierEntry, state: int, way: SeedDistance) -> None:
         """Set a URL's state and way. Coming back to the queue, it loses the reason it had left."""
         if entry.state is None:
             sql = "INSERT OR IGNORE INTO frontier_hosts (id, turn) VALUES (?, ?)"
             self._execute(sql, (entry.host, _HEAD_START * way.depth**3))
-        elif state == State.WAITING != entry.state:
+        elif state == FrontierState.WAITING != entry.state:
             self._execute("DELETE FROM skips WHERE id = ? AND status IS NULL", (entry.id,))
         sql = _INSERT if entry.state is None else _UPDATE
         self._execute(sql, (entry.id, entry.host, state, *way))
 
-    def set_aside(self, entry: Entry, way: Way, reason: str, detail: str) -> None:
+    def set_aside(self, entry: FrontierEntry, way: SeedDistance, reason: str, detail: str) -> None:
         """Leave a URL unfetched, and say why unless a server's answer for it is stored."""
-        self.put(entry, State.ASIDE, way)
+        self.put(entry, FrontierState.ASIDE, way)
         if not entry.stored:
             self._execute(
                 "INSERT INTO skips (id, reason, detail) VALUES (?, ?, ?) ON CONFLICT DO UPDATE"
@@ -129,16 +129,18 @@ class Frontier:
         sql = "UPDATE OR FAIL frontier SET state = ?, tries = ? WHERE id = ?"
         self._execute(sql, (state, tries, node))
 
-    def hosts(self, state: State) -> Iterator[Host]:
+    def hosts(self, state: FrontierState) -> Iterator[FrontierHost]:
         """Yield the hosts with URLs to revisit, or waiting; first the one whose turn it is."""
-        some = "revisits > 0" if state is State.REVISIT else "queued > 0"
+        some = "revisits > 0" if state is FrontierState.REVISIT else "queued > 0"
         rows = self._execute(
             "SELECT id, name, pages, copies FROM frontier_hosts CROSS JOIN hosts USING (id)"
             f" WHERE {some} ORDER BY turn"
         )
-        return map(Host._make, rows)
+        return map(FrontierHost._make, rows)
 
-    def next_of(self, host: int, state: State, taken: Container[int]) -> Entry | None:
+    def next_of(
+        self, host: int, state: FrontierState, taken: Container[int]
+    ) -> FrontierEntry | None:
         """Return a host's shallowest URL that is not `taken`, and count the host's turn."""
         rows = self._execute(
             "SELECT id FROM frontier WHERE state = ? AND host = ? ORDER BY depth, tries, id",
@@ -163,7 +165,7 @@ class Frontier:
             " ON CONFLICT DO UPDATE SET pages = excluded.pages"
         )
 
-    def _in_batches(self, table: str, column: str) -> Iterator[Entry]:
+    def _in_batches(self, table: str, column: str) -> Iterator[FrontierEntry]:
         chosen = f"SELECT {column} FROM {table} WHERE {column} > ? ORDER BY 1 LIMIT {_BATCH}"
         last = 0
         while rows := self._execute(
@@ -179,5 +181,5 @@ def commit_so_far(connection: sqlite3.Connection) -> None:
     connection.execute("BEGIN IMMEDIATE")
 
 
-def _entry(row: tuple[Any, ...]) -> Entry:
-    return Entry._make((*row[:6], None if row[5] is None else Way(*row[6:])))
+def _entry(row: tuple[Any, ...]) -> FrontierEntry:
+    return FrontierEntry._make((*row[:6], None if row[5] is None else SeedDistance(*row[6:])))

@@ -5,7 +5,7 @@ import sqlite3
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from tophits.records import Skip
+from tophits.common.records import Skip
 
 
 class StoredPage(NamedTuple):
@@ -17,7 +17,7 @@ class StoredPage(NamedTuple):
     last_modified: str | None
 
 
-class Facts:
+class CrawlState:
     """Small reads and writes by URL id."""
 
     def __init__(self, connection: sqlite3.Connection) -> None:

@@ -2,13 +2,13 @@
 
 import sqlite3
 
-from tophits.urls import host_of
+from tophits.common.urls import host_of
 
 # What a dict entry, a string and an integer take besides the characters.
 _OVERHEAD = 130
 
 
-class Ids(dict[str, int]):
+class IdCache(dict[str, int]):
     """Looking a name up gives its id, and stores it if it is new. The cache is bounded."""
 
     def __init__(
@@ -16,7 +16,7 @@ class Ids(dict[str, int]):
         connection: sqlite3.Connection,
         column: str,
         most_bytes: int,
-        hosts: "Ids | None" = None,
+        hosts: "IdCache | None" = None,
     ) -> None:
         """`column` is like "urls.url". With `hosts`, a new row also gets its host's id."""
         table, name = column.split(".")

@@ -3,7 +3,7 @@
 import sqlite3
 
 
-class Scratch:
+class ScratchTable:
     """Bytes by key, in a nameless file that goes when it is closed or the process dies."""
 
     def __init__(self) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from tophits.store.database import is_being_written
-from tophits.store.frontier_facts import Facts
+from tophits.store.frontier_facts import CrawlState
 
 # A crawl reports several times a second, unless one huge page or sitemap holds it up.
 _SILENT_FOR = 30.0
@@ -47,7 +47,7 @@ WHERE place <= ? ORDER BY pages DESC, t.url, place
 """
 
 
-class Counts(NamedTuple):
+class CollectionCounts(NamedTuple):
     """`pages` leaves out copies; `hosts` have pages, and `known_hosts` include those linked to."""
 
     pages: int
@@ -83,7 +83,7 @@ class HostPages(NamedTuple):
     pages: int
 
 
-class Running(NamedTuple):
+class RunningCrawl(NamedTuple):
     """A crawl that is under way. `new_pages` and `seconds` are since it started."""
 
     pages: int
@@ -92,12 +92,14 @@ class Running(NamedTuple):
     seconds: float
 
 
-def counts(connection: sqlite3.Connection) -> Counts:
+def counts(connection: sqlite3.Connection) -> CollectionCounts:
     """Return the totals. `links` is the slow one: it takes a pass over them all."""
     pages, hosts = pages_and_hosts(connection)
     links = _number(connection, "SELECT sum(count) FROM links")
     known_hosts = _number(connection, "SELECT count(*) FROM hosts")
-    return Counts(pages, links, hosts, known_hosts, queued(connection), skipped(connection))
+    return CollectionCounts(
+        pages, links, hosts, known_hosts, queued(connection), skipped(connection)
+    )
 
 
 def pages_and_hosts(connection: sqlite3.Connection) -> tuple[int, int]:
@@ -170,13 +172,13 @@ def top_hosts(connection: sqlite3.Connection, limit: int = 20) -> list[HostPages
     return list(map(HostPages._make, rows))
 
 
-def running(connection: sqlite3.Connection) -> Running | None:
+def running(connection: sqlite3.Connection) -> RunningCrawl | None:
     """Return the progress of the crawl that is writing to the collection now, if one is."""
-    note = Facts(connection).recall("running")
+    note = CrawlState(connection).recall("running")
     if not note or time.time() - note["at"] > _SILENT_FOR:
         return None
     path = connection.execute("PRAGMA database_list").fetchone()[2]
-    return Running(*note["progress"]) if is_being_written(Path(path)) else None
+    return RunningCrawl(*note["progress"]) if is_being_written(Path(path)) else None
 
 
 def _number(connection: sqlite3.Connection, sql: str) -> int:

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from itertools import chain
 from typing import Any, NamedTuple
 
-from tophits.records import Edge, Page, Record, Redirect, Skip
-from tophits.store.copies import Copies
-from tophits.store.ids import Ids
+from tophits.common.records import Edge, Page, Record, Redirect, Skip
+from tophits.store.aliases import AliasTracker
+from tophits.store.ids import IdCache
 
 _PAGE_COLUMNS = (
     "status, title, fetched_at, digest, noindex, nofollow, canonical, etag, last_modified"
@@ -34,17 +34,17 @@ class _PageRows(NamedTuple):
     flaws: list[tuple[str, int]]
 
 
-class Writer:
+class RecordWriter:
     """Stores records through the connection of `database.writing`, inside `transaction`."""
 
     def __init__(self, connection: sqlite3.Connection, *, cache_bytes: int = 50 << 20) -> None:
         """`cache_bytes` bounds what is remembered of URLs, and again of anchors."""
         self._connection = connection
         self._execute = connection.execute
-        self._hosts = Ids(connection, "hosts.name", cache_bytes)
-        self._urls = Ids(connection, "urls.url", cache_bytes, self._hosts)
-        self._anchors = Ids(connection, "anchors.text", cache_bytes)
-        self._copies = Copies(connection)
+        self._hosts = IdCache(connection, "hosts.name", cache_bytes)
+        self._urls = IdCache(connection, "urls.url", cache_bytes, self._hosts)
+        self._anchors = IdCache(connection, "anchors.text", cache_bytes)
+        self._copies = AliasTracker(connection)
         self._page_count = self._count_pages()
 
     @property

@@ -8,7 +8,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
-from tophits.reports import Report
+from tophits.common.answers import Report
 from tophits.web.endpoints import ENDPOINTS, FORMAT, Endpoint
 from tophits.web.openapi import description
 from tophits.web.parameters import read_parameters, refuse_unknown

@@ -12,10 +12,10 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from tophits.collection import Collection
-from tophits.errors import NotFoundError, TophitsError, UsageError
+from tophits.common.errors import NotFoundError, TophitsError, UsageError
 from tophits.web import api, pages
+from tophits.web.cache import ResponseCache
 from tophits.web.guard import Guard, wants_json
-from tophits.web.memory import Memory
 from tophits.web.rendering import render
 
 _AT_ONCE = 6
@@ -28,7 +28,7 @@ def create_app(collection: Collection, names: Iterable[str] = ()) -> ASGIApp:
         routes=[*pages.ROUTES, *api.ROUTES, static],
         exception_handlers=dict.fromkeys((TophitsError, HTTPException, Exception), _refused),
     )
-    app.state.collection, app.state.memory = collection, Memory(collection.path)
+    app.state.collection, app.state.cache = collection, ResponseCache(collection.path)
     return Guard(_in_turn(app), names)
 
 

@@ -7,19 +7,19 @@ from typing import Any, Generic, TypeVar
 from starlette.requests import Request
 
 from tophits.collection import Collection
+from tophits.common.answers import Report
 from tophits.config.index import LEVELS
 from tophits.config.rank import RANK_METHODS
 from tophits.config.search import METHODS
-from tophits.explore.communities import Communities
-from tophits.explore.profiles import Profile
-from tophits.explore.ranking import Ranking
-from tophits.explore.related import Related
-from tophits.explore.status import Status
-from tophits.explore.topics import Topics
-from tophits.reports import Report
+from tophits.reports.communities import Communities
+from tophits.reports.profiles import Profile
+from tophits.reports.ranking import Ranking
+from tophits.reports.related import Related
+from tophits.reports.status import Status
+from tophits.reports.topics import Topics
 from tophits.search.query import MAX_QUERY_LENGTH
 from tophits.search.results import Comparison, Results
-from tophits.web.memory import Memory
+from tophits.web.cache import ResponseCache
 from tophits.web.networks import BaseGraph, TopicMap, base_graph, topic_map
 from tophits.web.parameters import Parameter, read_parameters
 
@@ -49,9 +49,9 @@ class Endpoint(Generic[R]):
         collection: Collection = request.app.state.collection
         if not self.slow:
             return self.verb(collection, **keywords)
-        memory: Memory = request.app.state.memory
+        cache: ResponseCache = request.app.state.cache
         key = (self.name, *sorted(keywords.items()))
-        return memory.recall(key, lambda: self.verb(collection, **keywords))
+        return cache.recall(key, lambda: self.verb(collection, **keywords))
 
 
 def _count(what: str, default: int | None, most: int, name: str = "n") -> Parameter:

@@ -7,8 +7,8 @@ from math import log1p
 
 import numpy as np
 
-from tophits.explore.topics import Topic, Topics
-from tophits.phrases import counted, number
+from tophits.common.formatting import counted, number
+from tophits.reports.topics import Topic, Topics
 from tophits.web.drawing.islands import Group, draw_islands
 from tophits.web.drawing.network import draw_network
 from tophits.web.drawing.shapes import NARROW, WIDE, Drawing, Mark

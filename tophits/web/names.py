@@ -4,9 +4,9 @@ import re
 from typing import Any
 from urllib.parse import unquote, urlencode
 
-from tophits.explore.communities import Community
-from tophits.explore.topics import Topic
-from tophits.urls import normalise
+from tophits.common.urls import normalise
+from tophits.reports.communities import Community
+from tophits.reports.topics import Topic
 
 #: The classes `t0`, `t1`... of the style sheet.
 _COLOURS = 10

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from tophits.arrays import Array, best_first
 from tophits.collection import Collection
+from tophits.common.answers import Report
+from tophits.common.arrays import Array, best_first
+from tophits.common.errors import NotFoundError
 from tophits.config.index import LEVELS
-from tophits.errors import NotFoundError
-from tophits.explore.scores import leading
-from tophits.explore.topics import Topics
-from tophits.reports import Report
+from tophits.reports.scores import leading
+from tophits.reports.topics import Topics
 
 _MOST_LINKS = 5000
 _MEMBERS_READ = 1000

@@ -6,7 +6,7 @@ import typing
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
-from tophits.reports import Report
+from tophits.common.answers import Report
 from tophits.version import __version__
 from tophits.web.endpoints import ENDPOINTS, FORMAT, Endpoint
 from tophits.web.parameters import Parameter

@@ -7,10 +7,10 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
+from tophits.common.errors import NotFoundError
 from tophits.config.rank import RANK_METHODS
 from tophits.config.search import METHODS
-from tophits.errors import NotFoundError
-from tophits.explore.topics import Topics
+from tophits.reports.topics import Topics
 from tophits.web import endpoints as api
 from tophits.web.figures import NETWORK_NODES, Figure, base_figure, map_figure, topic_figure
 from tophits.web.networks import TopicMap
@@ -94,7 +94,7 @@ def topic_map(request: Request) -> Response:
         return found, every, map_figure(found, every)
 
     asked = api.MAP.read(request)
-    found, every, figure = request.app.state.memory.recall(("drawn", *asked.items()), draw)
+    found, every, figure = request.app.state.cache.recall(("drawn", *asked.items()), draw)
     context = {"found": found, "topics": every, "figure": figure, "few": NETWORK_NODES}
     return render(request, "map", asked=asked, **context)
 

@@ -7,9 +7,9 @@ from typing import Any
 
 from starlette.datastructures import QueryParams
 
+from tophits.common.errors import UsageError
+from tophits.common.limits import URL_LENGTH
 from tophits.config.fields import choice
-from tophits.errors import UsageError
-from tophits.limits import URL_LENGTH
 
 _TRUTHS = {"true": True, "1": True, "yes": True, "on": True}
 _TRUTHS |= {"false": False, "0": False, "no": False, "off": False}

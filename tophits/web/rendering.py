@@ -9,8 +9,8 @@ from markupsafe import Markup
 from starlette.requests import Request
 from starlette.responses import HTMLResponse
 
-from tophits.escaping import printable
-from tophits.phrases import counted, number, shortened
+from tophits.common.escaping import printable
+from tophits.common.formatting import counted, number, shortened
 from tophits.web.endpoints import MOST_ROWS
 from tophits.web.names import (
     bare,

@@ -10,7 +10,7 @@ from ipaddress import ip_address
 import uvicorn
 
 from tophits.collection import Collection
-from tophits.errors import TophitsError, UsageError
+from tophits.common.errors import TophitsError, UsageError
 from tophits.web.app import create_app
 
 # Longer than browsers and client libraries keep an idle connection, so that they close it first.

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from tophits.analysis.arrays import Floats, Ints
 from tophits.analysis.kernels.jit import kernel
 from tophits.analysis.threads import balanced_spans, each
+from tophits.analysis.vectors import Floats, Ints
 
 # Each part sums into a vector of its own, which pays only if it has this many links for each node.
 LINKS_PER_NODE = 8
@@ -34,7 +34,7 @@ def scatter_links(
                 sums[targets[link]] += score * (1.0 if weights is None else weights[link])
 
 
-class CompiledProducts:
+class CompiledLinkOperator:
     """`Products` over `parts`: spans of sources that have about as many links as each other."""
 
     def __init__(self, links: csr_array) -> None:

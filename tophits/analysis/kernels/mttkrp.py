@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tophits.analysis.arrays import Floats, Ints
 from tophits.analysis.kernels.intrinsics import add_product
 from tophits.analysis.kernels.jit import kernel
 from tophits.analysis.threads import balanced_spans, blocks, each, thread_count
-from tophits.arrays import offsets
+from tophits.analysis.vectors import Floats, Ints
+from tophits.common.arrays import offsets
 
 # Shorter slices are visited in order of length, so that the processor can foresee where each ends.
 SHORT = 32
@@ -17,7 +17,7 @@ SHORT = 32
 WIDEST = 48
 
 
-class Slices(NamedTuple):
+class SortedSlices(NamedTuple):
     """Slice `indices[s]` of one mode has the entries from `bounds[s]` to `bounds[s + 1]`.
 
     `left` and `right` are the entries' indices in the other two modes. All are unsigned, because
@@ -32,7 +32,7 @@ class Slices(NamedTuple):
 
 
 @kernel
-def _with_vectors(slices: Slices, left: Floats, right: Floats, out: Floats) -> None:
+def _with_vectors(slices: SortedSlices, left: Floats, right: Floats, out: Floats) -> None:
     indices, bounds, j, k, values = slices
     for place, i in enumerate(indices):
         total = 0.0
@@ -43,7 +43,7 @@ def _with_vectors(slices: Slices, left: Floats, right: Floats, out: Floats) -> N
 
 @kernel
 def _with_matrices(
-    slices: Slices, left: Floats, right: Floats, out: Floats, columns: tuple[int, ...]
+    slices: SortedSlices, left: Floats, right: Floats, out: Floats, columns: tuple[int, ...]
 ) -> None:
     indices, bounds, j, k, values = slices
     for place, i in enumerate(indices):
@@ -54,7 +54,9 @@ def _with_matrices(
 
 
 @kernel
-def _deal(own: Ints, left: Ints, right: Ints, values: Floats, free: Ints, into: Slices) -> None:
+def _deal(
+    own: Ints, left: Ints, right: Ints, values: Floats, free: Ints, into: SortedSlices
+) -> None:
     """Copy each entry to the next `free` position of its slice."""
     for entry, i in enumerate(own):
         to = free[i]
@@ -62,7 +64,7 @@ def _deal(own: Ints, left: Ints, right: Ints, values: Floats, free: Ints, into: 
         into.left[to], into.right[to], into.values[to] = left[entry], right[entry], values[entry]
 
 
-def _sliced(coords: Ints, values: Floats, mode: int, size: int) -> list[Slices]:
+def _sliced(coords: Ints, values: Floats, mode: int, size: int) -> list[SortedSlices]:
     """Group the entries by their index in one mode, in parts of about equal work."""
     own, (left, right) = coords[mode], (coords[other] for other in range(3) if other != mode)
     lengths = np.bincount(own, minlength=size)
@@ -70,11 +72,12 @@ def _sliced(coords: Ints, values: Floats, mode: int, size: int) -> list[Slices]:
     bounds = offsets(lengths[indices])
     free = np.empty(size, np.int64)
     free[indices] = bounds[:-1]
-    entries = *np.empty((2, len(values)), np.uint32), np.empty(len(values))
-    whole = Slices(indices.astype(np.uint32), bounds.astype(np.uint64), *entries)
+    first, second = np.empty((2, len(values)), np.uint32)
+    entries = first, second, np.empty(len(values))
+    whole = SortedSlices(indices.astype(np.uint32), bounds.astype(np.uint64), *entries)
     _deal(own, left, right, values, free, whole)
     return [
-        Slices(whole.indices[span], whole.bounds[span.start : span.stop + 1], *entries)
+        SortedSlices(whole.indices[span], whole.bounds[span.start : span.stop + 1], *entries)
         for span in balanced_spans(bounds, thread_count())
     ]
 

@@ -9,11 +9,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tophits.analysis.arrays import Floats, Ints, reciprocal, shares
 from tophits.analysis.kernels.intrinsics import prefetch
 from tophits.analysis.kernels.jit import kernel, summing_kernel
-from tophits.analysis.kernels.links import CompiledProducts
+from tophits.analysis.kernels.links import CompiledLinkOperator
 from tophits.analysis.threads import blocks, each, serial_blas
+from tophits.analysis.vectors import Floats, Ints, reciprocal, shares
 
 # The number of sweeps that each extrapolation combines.
 WINDOW = 6
@@ -60,10 +60,13 @@ def _totals(settled: Floats, waiting: Floats) -> tuple[float, float, float]:
 
 
 def seidel_pagerank(
-    graph: CompiledProducts, teleport: Floats, damping: float, stops: Callable[[int, float], bool]
+    graph: CompiledLinkOperator,
+    teleport: Floats,
+    damping: float,
+    stops: Callable[[int, float], bool],
 ) -> tuple[Floats, int, float]:
     """Return `(scores, sweeps, residual)`: a last power step changed them by at most `residual`."""
-    history = _History(graph, teleport, damping)
+    history = _IterateHistory(graph, teleport, damping)
     sweeps, residual = 0, np.inf
     with serial_blas():
         while not stops(sweeps, residual):
@@ -76,10 +79,10 @@ def seidel_pagerank(
     return shares(np.maximum(settled + waiting - waiting.sum() * teleport, 0.0)), sweeps, residual
 
 
-class _History:
+class _IterateHistory:
     """The settled and the waiting rank after each of the latest sweeps, in a ring of slots."""
 
-    def __init__(self, graph: CompiledProducts, teleport: Floats, damping: float) -> None:
+    def __init__(self, graph: CompiledLinkOperator, teleport: Floats, damping: float) -> None:
         self.settled, self.waiting = np.zeros((2, WINDOW, graph.size))
         self.waiting[-1] = teleport
         self._graph = graph

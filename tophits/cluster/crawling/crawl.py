@@ -7,17 +7,21 @@ from queue import SimpleQueue
 from threading import Event, Thread
 
 from tophits.cluster.crawling.rounds import fetch
-from tophits.cluster.tasks import Tasks
+from tophits.cluster.tasks import TaskRunner
+from tophits.common.progress import OnProgress
 from tophits.config.crawl import CrawlSettings
 from tophits.crawler.crawl import last_message
 from tophits.crawler.frontier.run import run_crawl
 from tophits.crawler.job import checked_job
 from tophits.crawler.report import CrawlReport
-from tophits.progress import OnProgress
 
 
 def crawl(
-    tasks: Tasks, db: Path, seeds: Sequence[str], settings: CrawlSettings, on_progress: OnProgress
+    tasks: TaskRunner,
+    db: Path,
+    seeds: Sequence[str],
+    settings: CrawlSettings,
+    on_progress: OnProgress,
 ) -> CrawlReport:
     """As `crawler.crawl.crawl`, Ctrl-C included."""
     job, stop = checked_job(db, seeds, settings), Event()

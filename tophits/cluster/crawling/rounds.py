@@ -15,11 +15,11 @@ from threading import Event
 from tophits.cluster.crawling import station
 from tophits.cluster.crawling.rests import Rests
 from tophits.cluster.crawling.station import Returns
-from tophits.cluster.tasks import Future, Tasks
+from tophits.cluster.tasks import Future, TaskRunner
+from tophits.common.errors import TophitsError
+from tophits.common.urls import host_of, seed_url
 from tophits.config.crawl import CrawlSettings
-from tophits.crawler.spider.seam import Later, Visit, Work
-from tophits.errors import TophitsError
-from tophits.urls import host_of, seed_url
+from tophits.crawler.spider.protocol import Later, Visit, Work
 
 # A new team reads every robots.txt again, so a new worker waits this long for a place in one.
 _SHORTEST_TEAM = 30.0
@@ -32,7 +32,7 @@ _MOST_PER_REQUEST = 16
 _MOST_FRUITLESS_TEAMS = 5
 
 
-def fetch(tasks: Tasks, work: Work, settings: CrawlSettings) -> None:
+def fetch(tasks: TaskRunner, work: Work, settings: CrawlSettings) -> None:
     """As `run_spider`, on every worker."""
     fruitless = 0
     while fruitless < _MOST_FRUITLESS_TEAMS:
@@ -64,7 +64,7 @@ class _Member:
 
 
 class _Team:
-    def __init__(self, tasks: Tasks, work: Work, settings: CrawlSettings) -> None:
+    def __init__(self, tasks: TaskRunner, work: Work, settings: CrawlSettings) -> None:
         self.has_fetched = self.has_losses = False
         self._tasks, self._work, self._settings = tasks, work, settings
         self._name = uuid.uuid4().hex

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from tophits.config.crawl import CrawlSettings
 from tophits.crawler.spider.batch import Batch
-from tophits.crawler.spider.seam import Outcome, Visit
+from tophits.crawler.spider.protocol import Outcome, Visit
 
 #: The longest that a round waits for its visits.
 ROUND = 0.25

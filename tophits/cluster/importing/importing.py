@@ -9,7 +9,6 @@ from pathlib import Path
 
 import numpy as np
 
-from tophits.arrays import Array, paired, run_starts
 from tophits.cluster.importing.numbering import Ids, store_names
 from tophits.cluster.importing.parsing import (
     LISTED,
@@ -23,20 +22,25 @@ from tophits.cluster.importing.records import records_of
 from tophits.cluster.importing.sources import Source
 from tophits.cluster.shuffle import Run, Span, spans, write_run
 from tophits.cluster.tables import Folder, Part
-from tophits.cluster.tasks import Site
-from tophits.crawler.importers import ImportReport
-from tophits.crawler.importers.archives import Revisits
-from tophits.errors import TophitsError
-from tophits.progress import OnProgress, Progress
-from tophits.records import Redirect, Skip
+from tophits.cluster.tasks import ClusterContext
+from tophits.common.arrays import Array, paired, run_starts
+from tophits.common.errors import TophitsError
+from tophits.common.progress import OnProgress, Progress
+from tophits.common.records import Redirect, Skip
+from tophits.importers import ImportReport
+from tophits.importers.archives import Revisits
 from tophits.store import bulk
 from tophits.store.crawled import LinkRows
 from tophits.store.database import transaction, writing
-from tophits.store.writer import Writer
+from tophits.store.writer import RecordWriter
 
 
 def import_files(
-    site: Site, db: Path, sources: Sequence[Source], links_only: bool, on_progress: OnProgress
+    site: ClusterContext,
+    db: Path,
+    sources: Sequence[Source],
+    links_only: bool,
+    on_progress: OnProgress,
 ) -> ImportReport:
     """Store what the files hold, as if one after another. Nothing usable makes no collection."""
     with ExitStack() as stack:
@@ -62,7 +66,7 @@ def import_files(
 
 
 def _parse_all(
-    site: Site, sources: Sequence[Source], links_only: bool, on_progress: OnProgress
+    site: ClusterContext, sources: Sequence[Source], links_only: bool, on_progress: OnProgress
 ) -> Iterator[Parsed]:
     done, total = 0, sum(source.size for source in sources) or None
     on_progress(Progress("Parsing", done, total))
@@ -74,7 +78,7 @@ def _parse_all(
 
 
 def _parse_revisits(
-    site: Site, sources: Sequence[Source], files: Sequence[Parsed], links_only: bool
+    site: ClusterContext, sources: Sequence[Source], files: Sequence[Parsed], links_only: bool
 ) -> list[Parsed]:
     """Look through every archive for the bodies that any of them lacked."""
     revisits = Revisits()
@@ -96,7 +100,7 @@ def _parse_revisits(
 class _Storing:
     """Stores parsed files, and counts the records that are taken."""
 
-    def __init__(self, site: Site, connection: sqlite3.Connection) -> None:
+    def __init__(self, site: ClusterContext, connection: sqlite3.Connection) -> None:
         self._site, self._connection = site, connection
         self.redirects = 0
         self.skipped: Counter[str] = Counter()
@@ -112,7 +116,7 @@ class _Storing:
             )
         jobs = ((chunk.links, urls.of(chunk.tag), anchors.of(chunk.tag)) for chunk in chunks)
         linked = enumerate(self._site.tasks.map(_with_ids, jobs, self._site.folder), 1)
-        writer = Writer(self._connection)
+        writer = RecordWriter(self._connection)
         before = writer.page_count
         for file in files:
             listed = []
@@ -126,7 +130,7 @@ class _Storing:
             self._store_edges(listed)
         return writer.page_count - before
 
-    def _store_records(self, writer: Writer, chunk: Chunk, links: Part) -> None:
+    def _store_records(self, writer: RecordWriter, chunk: Chunk, links: Part) -> None:
         """Merge records without their links, then add those of the records that prevailed."""
         prevailing = {}
         for row, record in enumerate(records_of(chunk.records.read())):

@@ -12,14 +12,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tophits.arrays import Array
 from tophits.cluster.shuffle import Run, Span, spans, write_run
 from tophits.cluster.tables import Folder, Part
-from tophits.cluster.tasks import Site
-from tophits.errors import TophitsError
+from tophits.cluster.tasks import ClusterContext
+from tophits.common.arrays import Array
+from tophits.common.errors import TophitsError
+from tophits.common.urls import host_of
 from tophits.store import bulk
 from tophits.store.bulk import Names
-from tophits.urls import host_of
 
 # The `chunk` of a name that the collection has; its `number` is its id.
 _STORED = -1
@@ -56,7 +56,7 @@ class Numbering(NamedTuple):
 
 
 def store_names(
-    site: Site, connection: sqlite3.Connection, table: Names, runs: Sequence[Run]
+    site: ClusterContext, connection: sqlite3.Connection, table: Names, runs: Sequence[Run]
 ) -> Numbering:
     """Add the new names among these runs to the collection, inside the caller's transaction."""
     if not any(run.fences for run in runs):

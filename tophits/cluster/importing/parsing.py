@@ -15,12 +15,12 @@ from tophits.cluster.importing.records import record_table
 from tophits.cluster.importing.sources import Source
 from tophits.cluster.shuffle import Run, write_run
 from tophits.cluster.tables import Folder, Part
-from tophits.crawler.importers.archives import Revisits
-from tophits.crawler.importers.formats import rescan_stream
-from tophits.crawler.importers.importing import PROBLEMS_PER_FILE
-from tophits.crawler.importers.items import Note, Problem, Scan
-from tophits.crawler.importers.reading import finished
-from tophits.records import Edge, Page, Record
+from tophits.common.records import Edge, Page, Record
+from tophits.importers.archives import Revisits
+from tophits.importers.formats import rescan_stream
+from tophits.importers.importing import PROBLEMS_PER_FILE
+from tophits.importers.items import Note, Problem, Scan
+from tophits.importers.reading import finished
 from tophits.store.bulk import Names
 
 # Records and names cost Python far more than a link does, so they fill a chunk sooner.

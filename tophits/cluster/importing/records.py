@@ -7,7 +7,7 @@ from typing import Any
 import pyarrow as pa
 
 from tophits.cluster.tables import Table
-from tophits.records import Page, Record, Redirect, Skip
+from tophits.common.records import Page, Record, Redirect, Skip
 
 _KINDS: dict[str, Any] = {kind.__name__: kind for kind in (Page, Redirect, Skip)}
 _FIELDS = {

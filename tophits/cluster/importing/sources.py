@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import IO, NamedTuple
 
 from tophits.cluster.tables import file_system
-from tophits.crawler.importers.archives import Revisits
-from tophits.crawler.importers.folders import scan_folder, scan_single_page
-from tophits.crawler.importers.formats import scan_stream
-from tophits.crawler.importers.items import Scan
-from tophits.errors import TophitsError, UsageError
-from tophits.textfiles import opened
+from tophits.common.errors import TophitsError, UsageError
+from tophits.common.textfiles import opened
+from tophits.importers.archives import Revisits
+from tophits.importers.folders import scan_folder, scan_single_page
+from tophits.importers.formats import scan_stream
+from tophits.importers.items import Scan
 
 _HTML = (".html", ".htm", ".xhtml")
 

@@ -12,21 +12,21 @@ from tophits.cluster.indexing.links import save_links
 from tophits.cluster.indexing.topics import build_topics
 from tophits.cluster.solving.graph import Graph
 from tophits.cluster.solving.ranking import pagerank
-from tophits.cluster.tasks import Site
+from tophits.cluster.tasks import ClusterContext
+from tophits.common.errors import NotFoundError
+from tophits.common.progress import OnProgress, Progress
 from tophits.config.file import Config
 from tophits.config.rank import RankSettings
-from tophits.errors import NotFoundError
-from tophits.index.build import Linked, finish_index
+from tophits.index.build import LinkBuildResult, finish_index
 from tophits.index.reader import Index
 from tophits.index.report import IndexReport
-from tophits.progress import OnProgress, Progress
 from tophits.search import named
 from tophits.store import index_tables
-from tophits.store.arrays import save_arrays
+from tophits.store.chunked_arrays import save_arrays
 from tophits.store.database import transaction, writing
 
 
-def rebuild(site: Site, db: Path, config: Config, on_progress: OnProgress) -> IndexReport:
+def rebuild(site: ClusterContext, db: Path, config: Config, on_progress: OnProgress) -> IndexReport:
     """Replace the index; readers see the old one until the new one is whole."""
     started = time.perf_counter()
     with writing(db) as connection, transaction(connection):
@@ -40,17 +40,19 @@ def rebuild(site: Site, db: Path, config: Config, on_progress: OnProgress) -> In
 
 
 def _build_from_links(
-    site: Site, connection: sqlite3.Connection, config: Config, on_progress: OnProgress
-) -> Linked:
+    site: ClusterContext, connection: sqlite3.Connection, config: Config, on_progress: OnProgress
+) -> LinkBuildResult:
     on_progress(Progress("Reading links"))
     links = save_links(site, connection, config.index.obey_noindex)
     on_progress(Progress("Ranking"))
     edges, notes = save_graphs(site, connection, links, config.rank)
     on_progress(Progress("Finding topics"))
-    return Linked(links.nodes, edges, build_topics(site, connection, links, config.index), notes)
+    return LinkBuildResult(
+        links.nodes, edges, build_topics(site, connection, links, config.index), notes
+    )
 
 
-def _rank_named_topics(site: Site, index: Index, settings: RankSettings) -> None:
+def _rank_named_topics(site: ClusterContext, index: Index, settings: RankSettings) -> None:
     graph = None
     for name, words in index_tables.named_topics(index.connection).items():
         with suppress(NotFoundError):

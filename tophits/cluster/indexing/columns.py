@@ -7,8 +7,8 @@ from contextlib import contextmanager
 import numpy as np
 from numpy.typing import DTypeLike
 
-from tophits.arrays import Array, distinct, paired, run_starts
-from tophits.store.arrays import ArrayWriter
+from tophits.common.arrays import Array, distinct, paired, run_starts
+from tophits.store.chunked_arrays import ArrayWriter
 
 
 @contextmanager

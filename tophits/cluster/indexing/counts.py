@@ -8,18 +8,18 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from tophits.analysis.threads import blocks
-from tophits.arrays import Array, distinct, paired, unpaired
 from tophits.cluster.indexing.links import Links, read_links
 from tophits.cluster.indexing.terms import Wording
 from tophits.cluster.shuffle import Run, write_run
 from tophits.cluster.solving.tensor import AXES
 from tophits.cluster.tables import Folder, Part
-from tophits.cluster.tasks import Site
+from tophits.cluster.tasks import ClusterContext
+from tophits.common.arrays import Array, distinct, paired, unpaired
 from tophits.config.index import Level
 from tophits.index.topics import counts as counting
-from tophits.index.topics.counts import Counts, Terms
+from tophits.index.topics.anchor_terms import published_terms, telling_words
+from tophits.index.topics.counts import LinkCounts, TermMatrix
 from tophits.index.topics.tensor import wordless
-from tophits.index.topics.wording import published_terms, telling_words
 from tophits.store import bulk, crawled
 
 _TEXTS_PER_TASK = 20_000
@@ -58,7 +58,12 @@ class Counting:
     """Counts the links between the nodes of one level that lead to `wanted` pages."""
 
     def __init__(
-        self, site: Site, connection: sqlite3.Connection, links: Links, level: Level, wanted: Array
+        self,
+        site: ClusterContext,
+        connection: sqlite3.Connection,
+        links: Links,
+        level: Level,
+        wanted: Array,
     ) -> None:
         self._site, self._connection, self._links = site, connection, links
         nodes = links.nodes
@@ -109,7 +114,7 @@ class Counting:
         parts: list[Part],
         anchors: Array,
         titled: Array,
-        terms: Terms,
+        terms: TermMatrix,
     ) -> Counted:
         tasks, folder = self._site
         rows = self._site.publish(_Rows(anchors, titled, terms.matrix))
@@ -146,7 +151,7 @@ def _published(part: Part, choice: _Choice, rows: _Rows, folder: Folder) -> Run:
     wording = np.searchsorted(rows.anchors, links.anchor)
     ends = group[links.source], group[links.target]
     return _written(
-        counting.tally(*ends, wording, links.repeats, Terms(rows.matrix, [], [])), folder
+        counting.tally(*ends, wording, links.repeats, TermMatrix(rows.matrix, [], [])), folder
     )
 
 
@@ -158,7 +163,7 @@ def _telling(part: Part, choice: _Choice, rows: _Rows, folder: Folder) -> Run:
     said, numbers = np.unique(paired(links.target, wording), return_inverse=True)
     source, number = unpaired(distinct(paired(group[links.source], numbers)))
     target, wording = unpaired(said[number])
-    terms = Terms(rows.matrix, [], [])
+    terms = TermMatrix(rows.matrix, [], [])
     return _written(
         counting.tally(source, group[target], wording, np.ones(len(source)), terms), folder
     )
@@ -169,6 +174,6 @@ def _wordless(part: Part, choice: _Choice, folder: Folder) -> Run:
     return _written(wordless(choice.group[links.source], choice.group[links.target]), folder)
 
 
-def _written(counts: Counts, folder: Folder) -> Run:
+def _written(counts: LinkCounts, folder: Folder) -> Run:
     coords = {axis: at.astype(np.int32) for axis, at in zip(AXES, counts.coords, strict=True)}
     return write_run(folder, {**coords, "value": counts.values}, "target")

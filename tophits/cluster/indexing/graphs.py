@@ -7,23 +7,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tophits.analysis.pagerank import PageRank
-from tophits.arrays import Array, distinct, offsets, paired, run_starts
+from tophits.analysis.graphs.pagerank import PageRank
 from tophits.cluster.indexing.columns import appending, summed_by
 from tophits.cluster.indexing.links import Links, read_links
 from tophits.cluster.shuffle import Run, Span, spans, write_run
 from tophits.cluster.solving.graph import Graph
 from tophits.cluster.solving.ranking import pagerank
 from tophits.cluster.tables import Folder, Part
-from tophits.cluster.tasks import Site
+from tophits.cluster.tasks import ClusterContext
+from tophits.common.arrays import Array, distinct, offsets, paired, run_starts
 from tophits.config.index import LEVELS, Level
 from tophits.config.rank import RankSettings
-from tophits.index.graph import folded, page_graph
-from tophits.index.nodes import Nodes
-from tophits.index.ranks import below_entry, name_signals, narrowed
+from tophits.index.links.graph import folded, page_graph
+from tophits.index.links.nodes import Nodes
+from tophits.index.links.ranks import below_entry, name_signals, narrowed
 from tophits.index.reader import Index
 from tophits.store import index_tables
-from tophits.store.arrays import save_arrays
+from tophits.store.chunked_arrays import save_arrays
 
 
 class _Edges(NamedTuple):
@@ -36,7 +36,7 @@ class _Edges(NamedTuple):
 
 
 def save_graphs(
-    site: Site, connection: sqlite3.Connection, links: Links, settings: RankSettings
+    site: ClusterContext, connection: sqlite3.Connection, links: Links, settings: RankSettings
 ) -> tuple[int, list[str]]:
     """As `index.ranks.save_graphs`."""
     edges = _save_page_signals(site, connection, links)
@@ -51,7 +51,9 @@ def save_graphs(
     return index.stored("page.target").rows, notes
 
 
-def _save_ranks(site: Site, index: Index, level: Level, settings: RankSettings) -> PageRank:
+def _save_ranks(
+    site: ClusterContext, index: Index, level: Level, settings: RankSettings
+) -> PageRank:
     graph = Graph(site, index, level, settings.weighted)
     run = graph.run(pagerank, settings)
     arrays = {f"{level}.pagerank": run.scores}
@@ -62,7 +64,7 @@ def _save_ranks(site: Site, index: Index, level: Level, settings: RankSettings) 
 
 
 def _save_page_signals(
-    site: Site, connection: sqlite3.Connection, links: Links
+    site: ClusterContext, connection: sqlite3.Connection, links: Links
 ) -> dict[Level, list[Run]]:
     """Store what follows from each page's in-links; return each level's edges, by source."""
     nodes = links.nodes
@@ -106,7 +108,11 @@ def _edges(part: Part, nodes: Nodes, hashes: Array, folder: Folder) -> _Edges:
 
 
 def _save_edges(
-    site: Site, connection: sqlite3.Connection, level: Level, runs: Sequence[Run], size: int
+    site: ClusterContext,
+    connection: sqlite3.Connection,
+    level: Level,
+    runs: Sequence[Run],
+    size: int,
 ) -> None:
     tasks, folder = site
     merged = list(tasks.map(_merged, spans(runs, folder.partition_size), folder))

@@ -10,16 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tophits.arrays import Array, distinct, offsets
 from tophits.cluster.indexing.columns import appending
 from tophits.cluster.shuffle import Run, Span, spans, write_run
 from tophits.cluster.tables import Folder, Part
-from tophits.cluster.tasks import Future, Site
+from tophits.cluster.tasks import ClusterContext, Future
+from tophits.common.arrays import Array, distinct, offsets
 from tophits.index.build import save_nodes
-from tophits.index.graph import endorsed, node_links
-from tophits.index.nodes import Nodes, find_nodes
+from tophits.index.links.graph import endorsed, node_links
+from tophits.index.links.nodes import Nodes, find_nodes
 from tophits.store import bulk, index_tables
-from tophits.store.arrays import save_arrays
+from tophits.store.chunked_arrays import save_arrays
 from tophits.store.crawled import LinkRows
 
 _STORED = {"source": np.int32, "anchor": np.int32, "flags": np.uint8, "repeats": np.int32}
@@ -39,7 +39,7 @@ def read_links(part: Part) -> LinkRows:
     return LinkRows(**part.arrays())
 
 
-def save_links(site: Site, connection: sqlite3.Connection, obey_noindex: bool) -> Links:
+def save_links(site: ClusterContext, connection: sqlite3.Connection, obey_noindex: bool) -> Links:
     """Number and store the nodes, and store the links to each."""
     tasks, folder = site
     parts, ends = [], np.zeros(bulk.last_id(connection, "urls") + 1, bool)

@@ -7,10 +7,10 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from scipy.sparse import csr_array
 
-from tophits.arrays import Array, offsets
-from tophits.cluster.tasks import Tasks
-from tophits.index.terms import Analyser
-from tophits.index.topics.counts import Terms, terms_of
+from tophits.cluster.tasks import TaskRunner
+from tophits.common.arrays import Array, offsets
+from tophits.index.text.analyser import Analyser
+from tophits.index.topics.counts import TermMatrix, terms_of
 
 #: `published_terms` or `telling_words`.
 Splitter: TypeAlias = Callable[[str, Analyser], list[str]]
@@ -19,7 +19,7 @@ Splitter: TypeAlias = Callable[[str, Analyser], list[str]]
 class Batch(NamedTuple):
     """The terms of some texts, how often each word occurs, and the term of each word."""
 
-    terms: Terms
+    terms: TermMatrix
     seen: Counter[str]
     key: dict[str, str]
 
@@ -27,7 +27,7 @@ class Batch(NamedTuple):
 class Wording:
     """Gathers texts. Each becomes the next row of the table of terms."""
 
-    def __init__(self, tasks: Tasks, split: Splitter, language: str, *, stemmed: bool) -> None:
+    def __init__(self, tasks: TaskRunner, split: Splitter, language: str, *, stemmed: bool) -> None:
         self._tasks, self._options = tasks, (split, language, stemmed)
         self._seen: Counter[str] = Counter()
         self._key: dict[str, str] = {}
@@ -46,7 +46,7 @@ class Wording:
         is_mute: Array = np.concatenate([self._lengths[0], *self._lengths[before:]]) == 0
         return is_mute
 
-    def terms(self) -> Terms:
+    def terms(self) -> TermMatrix:
         """Return what `terms_of` would for all the texts at once."""
         seen, keys = self._seen, sorted(self._numbers)
         label = {
@@ -56,7 +56,7 @@ class Wording:
         columns, lengths = place[np.concatenate(self._columns)], np.concatenate(self._lengths)
         shape = len(lengths), len(keys)
         matrix = csr_array((np.ones(len(columns)), columns, offsets(lengths)), shape)
-        return Terms(matrix, keys, [label[name] for name in keys])
+        return TermMatrix(matrix, keys, [label[name] for name in keys])
 
 
 def _worded(texts: list[str], split: Splitter, language: str, stemmed: bool) -> Batch:

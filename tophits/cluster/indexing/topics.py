@@ -4,22 +4,22 @@ import sqlite3
 
 import numpy as np
 
-from tophits.analysis.tensor import SparseTensor
+from tophits.analysis.tensors.sparse_tensor import SparseTensor
 from tophits.cluster.indexing.counts import Counted, Counting
 from tophits.cluster.indexing.links import Links
 from tophits.cluster.indexing.weights import weighed
 from tophits.cluster.solving.tensor import AXES, Tensor, fit
-from tophits.cluster.tasks import Site
+from tophits.cluster.tasks import ClusterContext
 from tophits.config.index import IndexSettings, Level
 from tophits.index.topics import tensor as local
 from tophits.index.topics.fitting import save_topics
 from tophits.index.topics.stored import TopicFacts
 from tophits.index.topics.tensor import LinkTensor
-from tophits.store.arrays import ArrayWriter, drop_array
+from tophits.store.chunked_arrays import ArrayWriter, drop_array
 
 
 def build_topics(
-    site: Site, connection: sqlite3.Connection, links: Links, settings: IndexSettings
+    site: ClusterContext, connection: sqlite3.Connection, links: Links, settings: IndexSettings
 ) -> TopicFacts:
     """As `index.topics.fitting.build_topics`."""
     tensor, described = _link_tensor(site, connection, links, settings)
@@ -29,7 +29,7 @@ def build_topics(
 
 
 def _link_tensor(
-    site: Site, connection: sqlite3.Connection, links: Links, settings: IndexSettings
+    site: ClusterContext, connection: sqlite3.Connection, links: Links, settings: IndexSettings
 ) -> tuple[Tensor, LinkTensor]:
     """Return the entries, and a `LinkTensor` that has everything else."""
     for level, tried in local.attempts(links.nodes, links.linking, settings):
@@ -40,7 +40,11 @@ def _link_tensor(
 
 
 def _tensor_at(
-    level: Level, site: Site, connection: sqlite3.Connection, links: Links, settings: IndexSettings
+    level: Level,
+    site: ClusterContext,
+    connection: sqlite3.Connection,
+    links: Links,
+    settings: IndexSettings,
 ) -> tuple[Tensor, LinkTensor]:
     nodes, linking = links.nodes, links.linking
     wanted = local.eligible_targets(nodes, linking, level, settings)

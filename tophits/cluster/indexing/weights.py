@@ -8,17 +8,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tophits.arrays import Array, distinct, paired
 from tophits.cluster.indexing.columns import summed_by
 from tophits.cluster.shuffle import Run, Span, spans, write_run
 from tophits.cluster.solving.tensor import AXES, Tensor
 from tophits.cluster.tables import Folder, Part
-from tophits.cluster.tasks import Site
+from tophits.cluster.tasks import ClusterContext
+from tophits.common.arrays import Array, distinct, paired
 from tophits.index.topics import tensor as local
 
 
 def weighed(
-    site: Site, counts: Sequence[Run], shape: tuple[int, int, int], was_read: Array | None
+    site: ClusterContext, counts: Sequence[Run], shape: tuple[int, int, int], was_read: Array | None
 ) -> Tensor:
     """Return `1 + ln C`; with `was_read`, as `damped` then weighs it."""
     tasks, folder = site
@@ -29,7 +29,9 @@ def weighed(
     return Tensor(list(tasks.map(_in_order, by_source, folder)), shape)
 
 
-def _damped(site: Site, parts: list[Part], shape: tuple[int, ...], was_read: Array) -> list[Part]:
+def _damped(
+    site: ClusterContext, parts: list[Part], shape: tuple[int, ...], was_read: Array
+) -> list[Part]:
     tasks, folder = site
     claims, authorities = np.zeros(shape[2]), 0
     for terms, targets in tasks.map(_claims, parts):

@@ -7,13 +7,13 @@ from typing import NamedTuple, TypeVar
 import distributed
 import numpy as np
 
-from tophits.analysis.arrays import Floats
-from tophits.analysis.checks import LIGHTEST
 from tophits.analysis.threads import each
-from tophits.arrays import Array, distinct, offsets
+from tophits.analysis.validation import LIGHTEST
+from tophits.analysis.vectors import Floats
 from tophits.cluster.solving.shares import Shares
 from tophits.cluster.tables import Part
-from tophits.cluster.tasks import Site
+from tophits.cluster.tasks import ClusterContext
+from tophits.common.arrays import Array, distinct, offsets
 from tophits.config.index import Level
 from tophits.index.reader import Index
 
@@ -31,7 +31,12 @@ class Graph:
     """Holds no link itself. Each product sends vectors to the workers, and gets one back."""
 
     def __init__(
-        self, site: Site, index: Index, level: Level, weighted: bool, sites: Array | None = None
+        self,
+        site: ClusterContext,
+        index: Index,
+        level: Level,
+        weighted: bool,
+        sites: Array | None = None,
     ) -> None:
         """With `sites`, a label for each node, the links within a site are left out."""
         first = index.stored(f"{level}.first")

@@ -6,17 +6,22 @@ from typing import Any
 
 import numpy as np
 
-from tophits.analysis.arrays import Floats, reciprocal, shares
-from tophits.analysis.hits import solve_hits
-from tophits.analysis.pagerank import PageRank, Surfer, power_pagerank, teleport_distribution
-from tophits.analysis.products import Products
-from tophits.arrays import Array
+from tophits.analysis.graphs.hits import solve_hits
+from tophits.analysis.graphs.operators import LinkOperator
+from tophits.analysis.graphs.pagerank import (
+    PageRank,
+    RandomSurfer,
+    power_pagerank,
+    teleport_distribution,
+)
+from tophits.analysis.vectors import Floats, reciprocal, shares
 from tophits.cluster.solving.graph import Graph
-from tophits.cluster.tasks import Site
+from tophits.cluster.tasks import ClusterContext
+from tophits.common.arrays import Array
 from tophits.config.index import LEVELS
 from tophits.config.rank import RankSettings
-from tophits.explore.ranking import RankRequest
 from tophits.index.reader import Index
+from tophits.reports.rank_request import RankRequest
 
 # These need the links themselves, and not just their products.
 _LOCAL_METHODS = ("salsa", "randomised-hits")
@@ -29,7 +34,7 @@ def needs_workers(index: Index, request: RankRequest) -> bool:
 
 
 def solve(
-    site: Site, index: Index, request: RankRequest, teleport: Mapping[int, float] | None
+    site: ClusterContext, index: Index, request: RankRequest, teleport: Mapping[int, float] | None
 ) -> tuple[Array, dict[str, Any]]:
     """Return every node's score, and how the iteration went."""
     level, settings = request.level, request.settings
@@ -50,14 +55,14 @@ def solve(
 
 
 def pagerank(
-    graph: Products,
+    graph: LinkOperator,
     settings: RankSettings,
     jumps: Array | None = None,
     hubs: bool = False,
     steps: int | None = None,
 ) -> PageRank:
     """As `analysis.pagerank`; `hubs` reverses the links."""
-    surfer = Surfer(settings.damping, settings.tolerance, settings.max_steps, steps)
+    surfer = RandomSurfer(settings.damping, settings.tolerance, settings.max_steps, steps)
     teleport = teleport_distribution(jumps, graph.size)
     graph = _Reversed(graph) if hubs else graph
     pruned = _pruned(graph, teleport, surfer) if settings.dead_ends == "prune" else None
@@ -70,7 +75,7 @@ def _sites(index: Index, request: RankRequest) -> Array | None:
     return index.groups(request.between) if request.level == "page" else index.array("host.domain")
 
 
-def _pruned(graph: Products, teleport: Floats, surfer: Surfer) -> PageRank | None:
+def _pruned(graph: LinkOperator, teleport: Floats, surfer: RandomSurfer) -> PageRank | None:
     """Prune and propagate, at two products for each round; None if no node to jump to is left."""
     core, layers = np.ones(graph.size, bool), []
     passed_on = reciprocal(out_links := graph.from_targets(core.astype(float)))
@@ -89,7 +94,7 @@ def _pruned(graph: Products, teleport: Floats, surfer: Surfer) -> PageRank | Non
 
 
 class _Reversed:
-    def __init__(self, graph: Products) -> None:
+    def __init__(self, graph: LinkOperator) -> None:
         self.size = graph.size
         self.from_targets, self.from_sources = graph.from_sources, graph.from_targets
 
@@ -98,7 +103,7 @@ class _Reversed:
 class _Within:
     """The links among some of a graph's nodes."""
 
-    graph: Products
+    graph: LinkOperator
     nodes: Array
 
     @property

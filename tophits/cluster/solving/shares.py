@@ -5,8 +5,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from tophits.analysis.arrays import Floats
-from tophits.cluster.tasks import Future, Tasks
+from tophits.analysis.vectors import Floats
+from tophits.cluster.tasks import Future, TaskRunner
+from tophits.common.arrays import Array
 
 T = TypeVar("T")
 
@@ -17,7 +18,7 @@ class Shares:
     """`load(parts, *rest)` for consecutive parts. A task loads each, so a lost one loads again."""
 
     def __init__(
-        self, tasks: Tasks, load: Callable[..., object], parts: Sequence[T], *rest: object
+        self, tasks: TaskRunner, load: Callable[..., object], parts: Sequence[T], *rest: object
     ) -> None:
         self._tasks = tasks
         workers = list(tasks.workers())[: max(len(parts), 1)]
@@ -50,7 +51,8 @@ class Shares:
             starts = range(0, len(calls), _SUMMED_AT_ONCE)
             calls = [submit(_total, *calls[at : at + _SUMMED_AT_ONCE]) for at in starts]
         # Arrays come off the wire read-only, and solvers work in place.
-        return np.require(self._tasks.result(calls[0]), requirements="W")
+        total: Array = np.require(self._tasks.result(calls[0]), requirements="W")
+        return total
 
     def __len__(self) -> int:
         return len(self._futures)

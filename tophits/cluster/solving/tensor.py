@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tophits.analysis.arrays import Floats
-from tophits.analysis.contractions import MODES, Entries
-from tophits.analysis.factors import Factors
-from tophits.analysis.tensor import SparseTensor
-from tophits.arrays import Array, distinct
+from tophits.analysis.tensors.contractions import MODES, SparseTensorOperator
+from tophits.analysis.tensors.factors import Factors
+from tophits.analysis.tensors.sparse_tensor import SparseTensor
+from tophits.analysis.vectors import Floats
 from tophits.cluster.solving.shares import Shares
 from tophits.cluster.tables import Part
-from tophits.cluster.tasks import Site
+from tophits.cluster.tasks import ClusterContext
+from tophits.common.arrays import Array, distinct
 from tophits.config.index import IndexSettings
 from tophits.index.topics import fitting
 
@@ -35,7 +35,7 @@ class Tensor(NamedTuple):
         return sum(part.rows for part in self.parts)
 
 
-def fit(site: Site, tensor: Tensor, settings: IndexSettings) -> Factors:
+def fit(site: ClusterContext, tensor: Tensor, settings: IndexSettings) -> Factors:
     """As `index.topics.fitting.fit`. A single partition is fitted where it lies."""
     if len(tensor.parts) <= 1:
         factors: Factors = site.tasks.result(site.tasks.submit(_fit_whole, tensor, settings))
@@ -64,7 +64,7 @@ def _entries(parts: Sequence[Part]) -> tuple[Array, Floats]:
 class _Spread:
     """The tensor without its empty slices. `used` has the indices that each mode keeps."""
 
-    def __init__(self, site: Site, tensor: Tensor) -> None:
+    def __init__(self, site: ClusterContext, tensor: Tensor) -> None:
         present, squares = [np.zeros(size, bool) for size in tensor.shape], 0.0
         for indices, own_squares in site.tasks.map(_survey, tensor.parts):
             squares += own_squares
@@ -88,7 +88,7 @@ def _survey(part: Part) -> tuple[list[Array], float]:
     return [distinct(columns[axis]) for axis in AXES], float(np.square(columns["value"]).sum())
 
 
-class _Share(Entries):
+class _Share(SparseTensorOperator):
     """One worker's entries."""
 
     def __init__(self, parts: Sequence[Part], used: list[Array]) -> None:

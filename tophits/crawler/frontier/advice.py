@@ -1,7 +1,7 @@
 """Saying in one sentence why a seed gave no page, and what to do about it."""
 
+from tophits.common.records import Skip
 from tophits.crawler.frontier.ledger import Ledger
-from tophits.records import Skip
 
 _CHECK = "check the address"
 _LATER = "try again later"

@@ -3,16 +3,16 @@
 import sqlite3
 from collections import Counter
 
+from tophits.common.errors import UsageError
+from tophits.common.records import Page, Record, Skip
 from tophits.crawler.frontier.reach import LISTED, Reach
 from tophits.crawler.frontier.scope import Scope
 from tophits.crawler.job import NO_SEED, Job, moment
+from tophits.crawler.spider.protocol import Unchanged
 from tophits.crawler.spider.replies import may_pass
-from tophits.crawler.spider.seam import Unchanged
-from tophits.errors import UsageError
-from tophits.records import Page, Record, Skip
-from tophits.store.frontier import Entry, Frontier, State, Way
-from tophits.store.frontier_facts import Facts
-from tophits.store.writer import Writer
+from tophits.store.frontier import Frontier, FrontierEntry, FrontierState, SeedDistance
+from tophits.store.frontier_facts import CrawlState
+from tophits.store.writer import RecordWriter
 
 
 class Ledger:
@@ -20,9 +20,9 @@ class Ledger:
 
     def __init__(self, connection: sqlite3.Connection, job: Job) -> None:
         self.job = job
-        self.writer = Writer(connection)
+        self.writer = RecordWriter(connection)
         self.frontier = Frontier(connection)
-        self.facts = Facts(connection)
+        self.facts = CrawlState(connection)
         #: What became of revisited pages, by the fields of `Refreshed`.
         self.revisits: Counter[str] = Counter()
         self._check_date()
@@ -37,10 +37,12 @@ class Ledger:
     def store(self, node: int, outcome: Record | Unchanged) -> None:
         """Store what a visit came to, and queue what it leads to."""
         entry = self.frontier.entry(node)
-        if entry.state == State.REVISIT:
+        if entry.state == FrontierState.REVISIT:
             self.revisits[self._change(node, outcome)] += 1
         failed = isinstance(outcome, Skip) and may_pass(outcome.reason, outcome.status)
-        self.frontier.move(node, State.FAILED if failed and not entry.stored else State.DONE)
+        self.frontier.move(
+            node, FrontierState.FAILED if failed and not entry.stored else FrontierState.DONE
+        )
         if isinstance(outcome, Unchanged):
             self.facts.confirm(node, outcome.fetched_at)
         elif not (failed and entry.stored):  # a bad moment never costs a stored page
@@ -48,9 +50,9 @@ class Ledger:
         self.reach.follow(node)
         if isinstance(outcome, Skip) and (plain := self.job.fallback(outcome)):
             self.facts.add_seeds([self.writer.url_id(plain)])
-            self.reach.offer([plain], Way())
+            self.reach.offer([plain], SeedDistance())
 
-    def _add(self, entry: Entry, record: Record) -> None:
+    def _add(self, entry: FrontierEntry, record: Record) -> None:
         before = self.writer.page_count
         self.writer.add(record)
         gained = self.writer.page_count - before
@@ -85,17 +87,17 @@ class Ledger:
     def _prepare(self) -> None:
         settings = self.job.settings
         if self.facts.recall("scope") != self.scope.fingerprint():
-            self._reconsider(State.WAITING)
-            self._reconsider(State.ASIDE)
+            self._reconsider(FrontierState.WAITING)
+            self._reconsider(FrontierState.ASIDE)
             self.facts.remember("scope", self.scope.fingerprint())
-        self._reconsider(State.FAILED)
-        self.reach.offer(self.job.seeds, Way())
+        self._reconsider(FrontierState.FAILED)
+        self.reach.offer(self.job.seeds, SeedDistance())
         for seed in self.writer.url_ids(self.job.seeds):
             self._retry(seed)
         if settings.max_pages_per_host:
             self.frontier.recount()
         # A refresh that was cut short is finished, not begun again.
-        if settings.refresh and not any(self.frontier.hosts(State.REVISIT)):
+        if settings.refresh and not any(self.frontier.hosts(FrontierState.REVISIT)):
             self._queue_revisits()
 
     def _retry(self, seed: int) -> None:
@@ -105,7 +107,7 @@ class Ledger:
                 if entry.way:
                     self.reach.place(entry, entry.way)
 
-    def _reconsider(self, state: State) -> None:
+    def _reconsider(self, state: FrontierState) -> None:
         for listed in self.frontier.in_state(state):
             entry = self.frontier.entry(listed.id)  # following an earlier one may have changed it
             if entry.way and entry.state == state and self.reach.place(entry, entry.way):
@@ -116,5 +118,7 @@ class Ledger:
             way = entry.way or LISTED
             if not self.scope.objection(entry.url, way):
                 # What was no page may be one now, so it has to wait for room like a new URL.
-                state = State.REVISIT if self.facts.page(entry.id) else State.WAITING
+                state = (
+                    FrontierState.REVISIT if self.facts.page(entry.id) else FrontierState.WAITING
+                )
                 self.frontier.put(entry, state, way)

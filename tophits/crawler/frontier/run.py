@@ -6,15 +6,15 @@ from collections.abc import Callable
 from threading import Event
 from typing import TypeAlias
 
+from tophits.common.errors import TophitsError
+from tophits.common.progress import OnProgress, Progress
 from tophits.config.crawl import CrawlSettings
 from tophits.crawler.frontier.advice import seed_trouble
 from tophits.crawler.frontier.ledger import Ledger
 from tophits.crawler.frontier.schedule import Schedule
 from tophits.crawler.job import Job
 from tophits.crawler.report import CrawlReport, Ending, Refreshed
-from tophits.crawler.spider.seam import Work
-from tophits.errors import TophitsError
-from tophits.progress import OnProgress, Progress
+from tophits.crawler.spider.protocol import Work
 from tophits.store import status
 from tophits.store.database import transaction, writing
 from tophits.store.frontier import commit_so_far
@@ -63,7 +63,7 @@ class _Run:
         if time.monotonic() >= self._commit_at:
             pages = self._ledger.writer.page_count
             seconds = time.monotonic() - self._started
-            now = status.Running(pages, self._settings.max_pages, self._gained(), seconds)
+            now = status.RunningCrawl(pages, self._settings.max_pages, self._gained(), seconds)
             self._note({"at": time.time(), "progress": now})
             commit_so_far(self._connection)
             self._tell()

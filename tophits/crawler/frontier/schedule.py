@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Callable
 
+from tophits.common.records import Page, Redirect, Skip
+from tophits.common.urls import host_of, normalise
 from tophits.crawler.frontier.ledger import Ledger
 from tophits.crawler.frontier.reach import LISTED
-from tophits.crawler.spider.seam import Later, Listing, Outcome, Unchanged, Visit
-from tophits.records import Page, Redirect, Skip
-from tophits.store.frontier import Entry, Host, State
-from tophits.urls import host_of, normalise
+from tophits.crawler.spider.protocol import Later, Listing, Outcome, Unchanged, Visit
+from tophits.store.frontier import FrontierEntry, FrontierHost, FrontierState
 
 _MOST_SITEMAPS = 1000
 
@@ -23,7 +23,7 @@ class Schedule:
         self._ledger = ledger
         self._frontier = ledger.frontier
         self._settings = ledger.job.settings
-        self._taken: dict[int, Entry] = {}
+        self._taken: dict[int, FrontierEntry] = {}
         self._taken_by_host: Counter[int] = Counter()
         # Sitemaps are not kept in the frontier: each run that wants them reads them afresh.
         roots = [normalise("/robots.txt", seed) for seed in ledger.seeds if self._settings.sitemaps]
@@ -32,14 +32,14 @@ class Schedule:
         self._listed = 0
 
     def take(self, is_ready: Callable[[str], bool]) -> Visit | None:
-        if revisit := self._next(State.REVISIT, is_ready):
+        if revisit := self._next(FrontierState.REVISIT, is_ready):
             return revisit
         # Any visit may give a page, so no more are under way than there is room for.
         if self._ledger.writer.page_count + len(self._taken) >= self._settings.max_pages:
             return None
         if self._listed < self._settings.max_pages:
-            return self._next_sitemap(is_ready) or self._next(State.WAITING, is_ready)
-        return self._next(State.WAITING, is_ready) or self._next_sitemap(is_ready)
+            return self._next_sitemap(is_ready) or self._next(FrontierState.WAITING, is_ready)
+        return self._next(FrontierState.WAITING, is_ready) or self._next_sitemap(is_ready)
 
     def give(self, visit: Visit, outcome: Outcome) -> None:
         if visit.sitemap:
@@ -48,15 +48,17 @@ class Schedule:
         entry = self._taken.pop(self._ledger.writer.url_id(visit.url))
         self._taken_by_host -= Counter([entry.host])
         if isinstance(outcome, Later):
-            self._frontier.move(entry.id, State(entry.state or 0), outcome.tries)
+            self._frontier.move(entry.id, FrontierState(entry.state or 0), outcome.tries)
         elif isinstance(outcome, Page | Redirect | Skip | Unchanged):
             self._ledger.store(entry.id, outcome)
 
-    def _next(self, state: State, is_ready: Callable[[str], bool]) -> Visit | None:
+    def _next(self, state: FrontierState, is_ready: Callable[[str], bool]) -> Visit | None:
         full, entry = [], None
         for host in self._frontier.hosts(state):
             under_way = self._taken_by_host[host.id]
-            if state is State.WAITING and self._ledger.scope.host_objection(host, under_way):
+            if state is FrontierState.WAITING and self._ledger.scope.host_objection(
+                host, under_way
+            ):
                 full += [] if under_way else [host]
             elif is_ready(host.name) and (
                 entry := self._frontier.next_of(host.id, state, self._taken)
@@ -66,16 +68,16 @@ class Schedule:
             self._close(host)
         return self._visit(entry) if entry else None
 
-    def _visit(self, entry: Entry) -> Visit:
+    def _visit(self, entry: FrontierEntry) -> Visit:
         self._taken[entry.id] = entry
         self._taken_by_host[entry.host] += 1
         page = self._ledger.facts.page(entry.id) if entry.stored else None
         validators = (page.etag, page.last_modified) if page else (None, None)
         return Visit(entry.url, entry.tries, *validators)
 
-    def _close(self, host: Host) -> None:
+    def _close(self, host: FrontierHost) -> None:
         objection = self._ledger.scope.host_objection(host)
-        for entry in self._frontier.in_state(State.WAITING, host.id):
+        for entry in self._frontier.in_state(FrontierState.WAITING, host.id):
             if objection and entry.way:
                 self._frontier.set_aside(entry, entry.way, *objection)
 

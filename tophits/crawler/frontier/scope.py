@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from tophits.common.urls import host_of
 from tophits.config.crawl import CrawlSettings
 from tophits.crawler.frontier.traps import is_mostly_copies, trap_kind
-from tophits.store.frontier import Host, Way
-from tophits.urls import host_of
+from tophits.store.frontier import FrontierHost, SeedDistance
 
 _MOST_REDIRECTS = 20  # as in browsers
 
@@ -39,13 +39,13 @@ class Scope:
         """Say whether a URL is on a host that may be asked; `www.` makes no difference."""
         return self._sites is None or _site(url) in self._sites
 
-    def objection(self, url: str, way: Way) -> Objection | None:
+    def objection(self, url: str, way: SeedDistance) -> Objection | None:
         """Return why a URL that is reached this way is not fetched. A seed always is."""
         if not way.distance:
             return None
         return self._to_address(url, way) or self._to_way(url, way)
 
-    def host_objection(self, host: Host, under_way: int = 0) -> Objection | None:
+    def host_objection(self, host: FrontierHost, under_way: int = 0) -> Objection | None:
         """Return why no more is fetched from a host, if the visits under way all give pages."""
         cap = self._settings.max_pages_per_host
         if cap is not None and host.pages + under_way >= cap:
@@ -54,7 +54,7 @@ class Scope:
             return Objection("trap", "the same pages at ever new URLs")
         return None
 
-    def _to_address(self, url: str, way: Way) -> Objection | None:
+    def _to_address(self, url: str, way: SeedDistance) -> Objection | None:
         if not url.startswith(("http://", "https://")):  # a name from an imported file
             return Objection("bad-url", "not a web address")
         if not self.covers_host(url):
@@ -67,7 +67,7 @@ class Scope:
             return Objection("excluded", "matches no include pattern")
         return None
 
-    def _to_way(self, url: str, way: Way) -> Objection | None:
+    def _to_way(self, url: str, way: SeedDistance) -> Objection | None:
         settings = self._settings
         if way.nofollow and not settings.follow_nofollow:
             return Objection("nofollow", "no link vouches for it")

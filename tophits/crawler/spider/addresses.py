@@ -6,7 +6,7 @@ from contextlib import suppress
 from fnmatch import fnmatchcase
 from urllib.parse import urlsplit
 
-from tophits.urls import host_of, normalise
+from tophits.common.urls import host_of, normalise
 
 # RFC 6761, 6762 and 8375, and ICANN's .internal: no public host has such a name.
 _PRIVATE_NAMES = (".localhost", ".localdomain", ".local", ".internal", ".home.arpa")

@@ -5,13 +5,13 @@ from dataclasses import replace
 from datetime import timedelta
 from urllib.parse import urljoin
 
+from tophits.common.urls import host_of, normalise, seed_url
 from tophits.config.crawl import CrawlSettings
 from tophits.crawler.job import moment
 from tophits.crawler.spider.pacing import http_date
-from tophits.crawler.spider.replies import Ask, Failure, Get, Reply, is_redirect, timestamp
+from tophits.crawler.spider.replies import Failure, FetchRequest, Get, Reply, is_redirect, timestamp
 from tophits.crawler.spider.robots import Robots
-from tophits.store.scratch import Scratch
-from tophits.urls import host_of, normalise, seed_url
+from tophits.store.scratch import ScratchTable
 
 _CAPTURE = re.compile(r"/\d{4,14}(?:[a-z]{2}_)?/(https?):/+(.*)", re.DOTALL)
 _ORIGINAL = "x-archive-orig-"
@@ -21,7 +21,7 @@ _MOST_HOPS = 5
 class Archive:
     """Answers a request for a URL as its own server did on the chosen date."""
 
-    def __init__(self, get: Get, settings: CrawlSettings, files: Scratch) -> None:
+    def __init__(self, get: Get, settings: CrawlSettings, files: ScratchTable) -> None:
         assert settings.as_of
         self._get = get
         self._date = moment(settings.as_of)
@@ -35,7 +35,7 @@ class Archive:
         """Return where the archive serves a URL; `id_` asks for it without rewriting."""
         return f"{self._root}/{self._date:%Y%m%d%H%M%S}id_/{url}"
 
-    async def get(self, ask: Ask) -> Reply:
+    async def get(self, ask: FetchRequest) -> Reply:
         """Return the nearest capture, or the archive's own reply if that is an error."""
         address = self.address(ask.url)
         for _ in range(_MOST_HOPS):
@@ -77,7 +77,7 @@ class Archive:
         found = _CAPTURE.search(whole) if host_of(whole) == host_of(address) else None
         return normalise(f"{found[1]}://{found[2]}") if found else None
 
-    async def _robots_file(self, ask: Ask) -> Reply:
+    async def _robots_file(self, ask: FetchRequest) -> Reply:
         """Without a good capture of robots.txt, nothing is known to have been forbidden."""
         absent = Reply(404, {}, b"", "")
         try:

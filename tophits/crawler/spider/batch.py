@@ -4,8 +4,8 @@ from collections import deque
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
-from tophits.crawler.spider.seam import Later, Outcome, Visit
-from tophits.urls import host_of
+from tophits.common.urls import host_of
+from tophits.crawler.spider.protocol import Later, Outcome, Visit
 
 
 class Batch:

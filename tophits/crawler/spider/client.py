@@ -9,13 +9,13 @@ from scrapy import Request
 from scrapy.exceptions import IgnoreRequest
 from scrapy.http import Response
 
+from tophits.common.urls import host_of
 from tophits.config.crawl import CrawlSettings
 from tophits.crawler.job import proxies
 from tophits.crawler.spider.addresses import Allowed
 from tophits.crawler.spider.handler import header_dict, too_large
 from tophits.crawler.spider.pacing import Pacing, retry_after
-from tophits.crawler.spider.replies import Ask, Failure, Reply, is_busy, timestamp
-from tophits.urls import host_of
+from tophits.crawler.spider.replies import Failure, FetchRequest, Reply, is_busy, timestamp
 
 
 class Client:
@@ -33,7 +33,7 @@ class Client:
         self._allowed = allowed
         self._proxies = proxies(settings)
 
-    async def get(self, ask: Ask) -> Reply:
+    async def get(self, ask: FetchRequest) -> Reply:
         """Return the reply, whatever its status, or raise a Failure. No redirect is followed."""
         request = self._request(ask)
         gate = self.pacing.gate(host_of(ask.url))
@@ -43,7 +43,7 @@ class Client:
                 gate.rest(retry_after(reply.headers) or 0)
         return reply
 
-    def _request(self, ask: Ask) -> Request:
+    def _request(self, ask: FetchRequest) -> Request:
         parts = urlsplit(ask.url)
         name, trusted = parts.hostname or "", self._allowed.host(ask.url)
         if not trusted and not self._allowed.address(name):

@@ -21,7 +21,7 @@ from yarl import URL
 
 from tophits.config.crawl import CrawlSettings
 from tophits.crawler.spider.addresses import Allowed
-from tophits.crawler.spider.replies import Ask, Failure
+from tophits.crawler.spider.replies import Failure, FetchRequest
 
 # An unwanted body this small costs less to read than a new connection does.
 _WORTH_DRAINING = 64 << 10
@@ -127,7 +127,7 @@ async def _only_once(
         raise _failure(error) from error
 
 
-async def _read(response: aiohttp.ClientResponse, ask: Ask) -> Response:
+async def _read(response: aiohttp.ClientResponse, ask: FetchRequest) -> Response:
     headers = header_dict(response.raw_headers)
     if ask.wants(response.status, headers):
         body = await _body(response, ask.limit)

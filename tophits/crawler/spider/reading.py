@@ -6,10 +6,10 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
 
-from tophits.crawler.extract import read_response
+from tophits.common.records import Record, Skip
+from tophits.common.workers import WorkerJob, WorkerPool
 from tophits.crawler.spider.replies import Reply
-from tophits.records import Record, Skip
-from tophits.workers import Job, Workers
+from tophits.extract import read_response
 
 
 def read_reply(url: str, reply: Reply) -> Record:
@@ -23,10 +23,10 @@ def read_reply(url: str, reply: Reply) -> Record:
 class Reader:
     """Parses away from the event loop. Replies that come meanwhile form the next batch."""
 
-    def __init__(self, workers: Workers, thread: Executor) -> None:
+    def __init__(self, workers: WorkerPool, thread: Executor) -> None:
         self._workers = workers
         self._thread = thread
-        self._batch: list[tuple[Job[Record], asyncio.Future[Record]]] = []
+        self._batch: list[tuple[WorkerJob[Record], asyncio.Future[Record]]] = []
         self._feeder: asyncio.Task[None] | None = None
 
     async def read(self, url: str, reply: Reply) -> Record:
@@ -35,7 +35,7 @@ class Reader:
             return read_reply(url, reply)
         run: Callable[[], Record] = partial(read_reply, url, reply)
         record: asyncio.Future[Record] = asyncio.Future()
-        self._batch.append((Job(run, len(reply.body)), record))
+        self._batch.append((WorkerJob(run, len(reply.body)), record))
         if self._feeder is None or self._feeder.done():
             self._feeder = asyncio.create_task(self._feed())
         return await record
@@ -61,5 +61,5 @@ class Reader:
 def open_reader() -> Iterator[Reader]:
     """Yield a reader with one worker, which parses about as fast as the spider fetches."""
     # The loop's own threads may all be stuck in name lookups.
-    with ThreadPoolExecutor(1) as thread, Workers(1) as workers:
+    with ThreadPoolExecutor(1) as thread, WorkerPool(1) as workers:
         yield Reader(workers, thread)

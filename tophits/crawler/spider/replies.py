@@ -25,7 +25,7 @@ PASSING = frozenset(
 
 
 @dataclass(frozen=True)
-class Ask:
+class FetchRequest:
     """A request. The body is read only if `wants(status, headers)`, and up to `limit` bytes."""
 
     url: str
@@ -52,7 +52,7 @@ class Failure(Exception):
         self.reason, self.detail, self.status = reason, detail, status
 
 
-Get: TypeAlias = Callable[[Ask], Awaitable[Reply]]
+Get: TypeAlias = Callable[[FetchRequest], Awaitable[Reply]]
 
 
 def may_pass(reason: str, status: int | None) -> bool:

@@ -10,19 +10,19 @@ from enum import Enum, auto
 
 from protego import Protego
 
+from tophits.common.urls import normalise
 from tophits.config.crawl import CrawlSettings
 from tophits.crawler.spider.pacing import retry_after
 from tophits.crawler.spider.replies import (
-    Ask,
     Failure,
+    FetchRequest,
     Get,
     Reply,
     is_busy,
     is_redirect,
     is_success,
 )
-from tophits.store.scratch import Scratch
-from tophits.urls import normalise
+from tophits.store.scratch import ScratchTable
 
 _PARSED_BYTES = 512 << 10  # the RFC asks for at least 500 KiB
 _LARGEST_FILE = 8 << 20
@@ -78,7 +78,7 @@ class Rules:
 class Robots:
     """Fetches each robots.txt once a day, however many sites redirect to it."""
 
-    def __init__(self, get: Get, settings: CrawlSettings, files: Scratch) -> None:
+    def __init__(self, get: Get, settings: CrawlSettings, files: ScratchTable) -> None:
         self._get = get
         self._settings = settings
         self._files = files
@@ -130,7 +130,7 @@ class Robots:
         answer: Reply | Failure
         for _ in range(self._settings.retries + 1):
             try:
-                answer = await self._get(Ask(url, is_success, _LARGEST_FILE))
+                answer = await self._get(FetchRequest(url, is_success, _LARGEST_FILE))
             except Failure as failure:
                 answer = failure
             if not _deserves_retry(answer):

@@ -10,9 +10,9 @@ from itertools import islice
 from scrapy.utils.gz import gunzip
 from scrapy.utils.sitemap import Sitemap
 
+from tophits.common.urls import normalise
+from tophits.crawler.spider.protocol import Listing
 from tophits.crawler.spider.replies import Reply, is_redirect
-from tophits.crawler.spider.seam import Listing
-from tophits.urls import normalise
 
 #: The protocol's own limits.
 LARGEST_SITEMAP = 50 << 20

@@ -10,16 +10,16 @@ from typing import Any
 from scrapy import Spider
 from scrapy.crawler import AsyncCrawlerRunner
 
+from tophits.common.urls import host_of, seed_url
 from tophits.config.crawl import CrawlSettings
 from tophits.crawler.spider.addresses import Allowed
 from tophits.crawler.spider.client import Client
 from tophits.crawler.spider.handler import Handler
 from tophits.crawler.spider.pacing import Pacing
+from tophits.crawler.spider.protocol import Outcome, Visit, Work
 from tophits.crawler.spider.reading import open_reader
-from tophits.crawler.spider.seam import Outcome, Visit, Work
 from tophits.crawler.spider.visitor import Visitor
-from tophits.store.scratch import Scratch
-from tophits.urls import host_of, seed_url
+from tophits.store.scratch import ScratchTable
 from tophits.version import __version__
 
 _TICK = 0.1
@@ -103,7 +103,7 @@ class PoliteSpider(Spider):
             self.crawler.engine.download_async, self.options, self._pacing, self.allowed
         )
         try:
-            with closing(Scratch()) as files, open_reader() as reader:
+            with closing(ScratchTable()) as files, open_reader() as reader:
                 await self._dispatch(Visitor(client, self.options, files, reader))
         except Exception as error:  # Scrapy would only log it
             self._errors.append(error)

@@ -3,20 +3,27 @@
 from collections.abc import Mapping
 from datetime import UTC, datetime
 
-from tophits import limits
+from tophits.common import limits
+from tophits.common.records import Skip
+from tophits.common.urls import host_of
 from tophits.config.crawl import INTERNET_ARCHIVE, CrawlSettings
-from tophits.crawler.extract.response import read_head
 from tophits.crawler.spider.archive import Archive
 from tophits.crawler.spider.client import Client
 from tophits.crawler.spider.pacing import Gate, retry_after
+from tophits.crawler.spider.protocol import Later, Listing, Outcome, Unchanged, Visit
 from tophits.crawler.spider.reading import Reader
-from tophits.crawler.spider.replies import Ask, Failure, Reply, is_busy, is_success, timestamp
+from tophits.crawler.spider.replies import (
+    Failure,
+    FetchRequest,
+    Reply,
+    is_busy,
+    is_success,
+    timestamp,
+)
 from tophits.crawler.spider.robots import Robots, Rules, robots_url
-from tophits.crawler.spider.seam import Later, Listing, Outcome, Unchanged, Visit
 from tophits.crawler.spider.sitemaps import LARGEST_SITEMAP, named_sitemaps, read_sitemap
-from tophits.records import Skip
-from tophits.store.scratch import Scratch
-from tophits.urls import host_of
+from tophits.extract.response import read_head
+from tophits.store.scratch import ScratchTable
 
 _WORTH_RETRYING = (
     "timeout",
@@ -40,7 +47,7 @@ class Visitor:
     """Turns visits into outcomes, on the live web or through an archive."""
 
     def __init__(
-        self, client: Client, settings: CrawlSettings, files: Scratch, reader: Reader
+        self, client: Client, settings: CrawlSettings, files: ScratchTable, reader: Reader
     ) -> None:
         get = client.get
         self._settings = settings
@@ -110,13 +117,13 @@ class Visitor:
         return visit.tries < self._settings.retries
 
 
-def _ask(visit: Visit) -> Ask:
+def _ask(visit: Visit) -> FetchRequest:
     if visit.sitemap:
-        return Ask(visit.url, is_success, LARGEST_SITEMAP)
+        return FetchRequest(visit.url, is_success, LARGEST_SITEMAP)
 
     def may_be_page(status: int, headers: Mapping[str, str]) -> bool:
         return read_head(visit.url, status, headers, None) is None
 
     validators = {"If-None-Match": visit.etag, "If-Modified-Since": visit.last_modified}
     headers = {name: value for name, value in validators.items() if value and value.isprintable()}
-    return Ask(visit.url, may_be_page, limits.PAGE_BYTES, headers)
+    return FetchRequest(visit.url, may_be_page, limits.PAGE_BYTES, headers)

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from tophits.arrays import Array, distinct, offsets, paired, run_starts, unpaired
-from tophits.flags import BOILERPLATE
-from tophits.index.nodes import Nodes
-from tophits.index.terms import Analyser
-from tophits.index.topics.wording import published_terms, telling_words
+from tophits.common.arrays import Array, distinct, offsets, paired, run_starts, unpaired
+from tophits.common.link_flags import BOILERPLATE
+from tophits.index.links.nodes import Nodes
+from tophits.index.text.analyser import Analyser
+from tophits.index.topics.anchor_terms import published_terms, telling_words
 from tophits.store import crawled
 from tophits.store.crawled import LinkRows
 
@@ -24,7 +24,7 @@ _TEMPLATE_SHARE = 0.5
 _TEMPLATE_PAGES = 8
 
 
-class Terms(NamedTuple):
+class TermMatrix(NamedTuple):
     """`matrix[i, k]` is 1 when text i has term k. `keys` ascend; `labels` are whole words."""
 
     matrix: csr_array
@@ -32,7 +32,7 @@ class Terms(NamedTuple):
     labels: list[str]
 
 
-class Counts(NamedTuple):
+class LinkCounts(NamedTuple):
     """The entries of C, and the terms that its third coordinate numbers."""
 
     coords: tuple[Array, Array, Array]
@@ -41,7 +41,7 @@ class Counts(NamedTuple):
     labels: list[str]
 
 
-def terms_of(word_lists: Sequence[list[str]], analyser: Analyser | None) -> Terms:
+def terms_of(word_lists: Sequence[list[str]], analyser: Analyser | None) -> TermMatrix:
     """Number the terms of some texts. With an analyser, a stem is shown as its commonest word."""
     seen = Counter(word for found in word_lists for word in found)
     key = {word: analyser.stem(word) if analyser else word for word in seen}
@@ -52,12 +52,12 @@ def terms_of(word_lists: Sequence[list[str]], analyser: Analyser | None) -> Term
     columns = np.array([term for row in rows for term in row], np.int32)
     starts = offsets(np.array([len(row) for row in rows], np.int64))
     matrix = csr_array((np.ones(len(columns)), columns, starts), (len(rows), len(keys)))
-    return Terms(matrix, keys, [label[name] for name in keys])
+    return TermMatrix(matrix, keys, [label[name] for name in keys])
 
 
 def published_counts(
     connection: sqlite3.Connection, links: LinkRows, group: Array, analyser: Analyser
-) -> Counts:
+) -> LinkCounts:
     """Count every link, under each term of its anchor; `group` folds pages into nodes."""
     ids, wording = np.unique(links.anchor, return_inverse=True)
     anchors = crawled.anchors(connection, ids.tolist())
@@ -67,7 +67,7 @@ def published_counts(
 
 def telling_counts(
     connection: sqlite3.Connection, links: LinkRows, nodes: Nodes, group: Array, analyser: Analyser
-) -> Counts:
+) -> LinkCounts:
     """Count each different thing that a node says of a page, once."""
     wording, terms = wordings(connection, links, nodes.url, analyser)
     said, numbers = np.unique(paired(links.target, wording), return_inverse=True)
@@ -78,7 +78,7 @@ def telling_counts(
 
 def wordings(
     connection: sqlite3.Connection, links: LinkRows, urls: Array, analyser: Analyser
-) -> tuple[Array, Terms]:
+) -> tuple[Array, TermMatrix]:
     """Return each link's row in a table of terms. Where an anchor tells nothing, a title may."""
     ids, wording = np.unique(links.anchor, return_inverse=True)
     texts = [telling_words(text, analyser) for text in crawled.anchors(connection, ids.tolist())]
@@ -91,13 +91,15 @@ def wordings(
     return wording, terms_of(texts, analyser)
 
 
-def tally(source: Array, target: Array, wording: Array, weight: Array, terms: Terms) -> Counts:
+def tally(
+    source: Array, target: Array, wording: Array, weight: Array, terms: TermMatrix
+) -> LinkCounts:
     """Sum the weights of links by source, target and term."""
     pairs, pair = np.unique(paired(source, target), return_inverse=True)
     said = csr_array((weight.astype(float), (pair, wording)), (len(pairs), terms.matrix.shape[0]))
     product = (said @ terms.matrix).sorted_indices().tocoo()
     coords = (*unpaired(pairs[product.row]), product.col.astype(np.int32))
-    return Counts(coords, product.data, terms.keys, terms.labels)
+    return LinkCounts(coords, product.data, terms.keys, terms.labels)
 
 
 def in_content(links: LinkRows, host: Array, linking_pages: Array) -> Array:

@@ -5,20 +5,20 @@ import sqlite3
 
 import numpy as np
 
-from tophits.analysis.als import random_start, solve_als
-from tophits.analysis.contractions import Compacted, Contractions
-from tophits.analysis.factors import Factors, sparsify
-from tophits.analysis.greedy import solve_greedy
-from tophits.analysis.model import Model
-from tophits.analysis.nonneg import solve_nonneg
-from tophits.analysis.tensor import SparseTensor
-from tophits.arrays import Array, distinct, offsets
+from tophits.analysis.tensors.als import random_start, solve_als
+from tophits.analysis.tensors.contractions import CompactedTensor, TensorOperator
+from tophits.analysis.tensors.factors import Factors, sparsify
+from tophits.analysis.tensors.greedy import solve_greedy
+from tophits.analysis.tensors.model import CPModel
+from tophits.analysis.tensors.nonneg import solve_nonneg
+from tophits.analysis.tensors.sparse_tensor import SparseTensor
+from tophits.common.arrays import Array, distinct, offsets
 from tophits.config.index import IndexSettings
-from tophits.index.nodes import Nodes
+from tophits.index.links.nodes import Nodes
 from tophits.index.topics.stored import MODES, TopicFacts
 from tophits.index.topics.tensor import LinkTensor, link_tensor
 from tophits.store import index_tables
-from tophits.store.arrays import save_arrays
+from tophits.store.chunked_arrays import save_arrays
 from tophits.store.crawled import LinkRows
 
 _PUBLISHED_TOPICS = 20
@@ -52,11 +52,11 @@ def fit(tensor: SparseTensor, settings: IndexSettings) -> Factors:
     """Return the factors that the settings ask for."""
     hubs, authorities = (len(distinct(indices)) for indices in tensor.coords[:2])
     work = tensor.nnz * topic_count(hubs, authorities, settings)
-    compact = Compacted.of(tensor, compiled=work >= _WORTH_COMPILING)
+    compact = CompactedTensor.of(tensor, compiled=work >= _WORTH_COMPILING)
     return compact.expand(solved(compact.entries, tensor.nnz, settings))
 
 
-def solved(tensor: Contractions, entries: int, settings: IndexSettings) -> Factors:
+def solved(tensor: TensorOperator, entries: int, settings: IndexSettings) -> Factors:
     """As `fit`, for a tensor without empty slices, wherever its entries are."""
     rank, solver = topic_count(tensor.shape[0], tensor.shape[1], settings), solver_of(settings)
     if solver == "greedy":
@@ -65,9 +65,9 @@ def solved(tensor: Contractions, entries: int, settings: IndexSettings) -> Facto
         start = random_start(tensor.shape, min(rank, entries), settings.seed)
     elif solver == "als":
         greedy = solve_greedy(tensor, rank, extrapolate=True)
-        start = Model(greedy.weights, list(greedy.matrices))
+        start = CPModel(greedy.weights, list(greedy.matrices))
     else:
-        start = Model.empty(tensor.shape)
+        start = CPModel.empty(tensor.shape)
     if solver == "als":
         return solve_als(tensor, start, _TOLERANCE, _MOST_SWEEPS)
     return solve_nonneg(tensor, start, rank, _TOLERANCE, _MOST_SWEEPS)

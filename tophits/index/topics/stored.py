@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tophits.arrays import Array
+from tophits.common.arrays import Array
 from tophits.config.index import Level
 from tophits.index.reader import Index
-from tophits.index.topics.wording import published_terms, telling_words
+from tophits.index.topics.anchor_terms import published_terms, telling_words
 
 MODES = ("hubs", "authorities", "terms")
 
@@ -27,7 +27,7 @@ class TopicFacts:
     notes: list[str]
 
 
-class Vectors:
+class SparseFactors:
     """One sparse vector for each topic, over the nodes or the terms."""
 
     def __init__(self, index: Index, mode: str) -> None:
@@ -62,7 +62,7 @@ class StoredTopics:
 
     def __init__(self, index: Index) -> None:
         self.facts = TopicFacts(**index.fact("topics"))
-        self.hubs, self.authorities, self.terms = (Vectors(index, mode) for mode in MODES)
+        self.hubs, self.authorities, self.terms = (SparseFactors(index, mode) for mode in MODES)
         self._analyser = index.analyser
         self._terms: dict[str, tuple[int, str]] = index.fact("topic_terms")
         self.labels = dict(self._terms.values())

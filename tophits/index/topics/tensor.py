@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tophits.analysis.tensor import SparseTensor
-from tophits.arrays import Array, distinct, paired
+from tophits.analysis.tensors.sparse_tensor import SparseTensor
+from tophits.common.arrays import Array, distinct, paired
 from tophits.config.index import IndexSettings, Level
-from tophits.index.nodes import Nodes, State
-from tophits.index.terms import Analyser
+from tophits.index.links.nodes import Nodes, NodeState
+from tophits.index.text.analyser import Analyser
 from tophits.index.topics import counts as counting
-from tophits.index.topics.counts import Counts
+from tophits.index.topics.counts import LinkCounts
 from tophits.store.crawled import LinkRows
 
 # An entry is multiplied by the number of hubs that give its authority its term, to this power.
@@ -105,7 +105,7 @@ def _tensor_at(
 
 def eligible_targets(nodes: Nodes, linking: Array, level: Level, settings: IndexSettings) -> Array:
     """Say which pages' in-links count; `linking` marks the pages that have out-links."""
-    fetched = nodes.state == State.FETCHED
+    fetched = nodes.state == NodeState.FETCHED
     if settings.preset == "paper" and not settings.linked:
         return linking
     if settings.linked or (settings.linked is None and (level != "page" or not fetched.any())):
@@ -114,11 +114,11 @@ def eligible_targets(nodes: Nodes, linking: Array, level: Level, settings: Index
     return read
 
 
-def wordless(source: Array, target: Array) -> Counts:
+def wordless(source: Array, target: Array) -> LinkCounts:
     """Return counts with a single, empty term: the graph as a tensor."""
     pairs, counts = np.unique(paired(source, target), return_counts=True)
     coords = (pairs >> 32, pairs.astype(np.int32), np.zeros(len(pairs), np.int32))
-    return Counts(coords, counts.astype(float), [""], [""])
+    return LinkCounts(coords, counts.astype(float), [""], [""])
 
 
 def damped(coords: tuple[Array, Array, Array], values: Array, was_read: Array) -> Array:
@@ -135,10 +135,11 @@ def damped(coords: tuple[Array, Array, Array], values: Array, was_read: Array) -
     _, pair = np.unique(paired(source, target), return_inverse=True)
     for slices, power in ((pair, PAIR_DAMPING), (source, HUB_DAMPING), (target, AUTHORITY_DAMPING)):
         values = values / np.bincount(slices, values**2)[slices] ** (power / 2)
-    return values * np.where(was_read[target], 1, UNREAD)
+    weighted: Array = values * np.where(was_read[target], 1, UNREAD)
+    return weighted
 
 
 def read_nodes(nodes: Nodes, linking: Array, level: Level) -> Array:
     """Say which nodes of a level hold a page that was fetched or has out-links."""
     group, size = nodes.groups(level)
-    return np.bincount(group[linking | (nodes.state == State.FETCHED)], minlength=size) > 0
+    return np.bincount(group[linking | (nodes.state == NodeState.FETCHED)], minlength=size) > 0

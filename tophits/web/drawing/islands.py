@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tophits.arrays import Array
+from tophits.common.arrays import Array
 from tophits.web.drawing.network import lines_between, strongest
 from tophits.web.drawing.shapes import (
     FONT,
@@ -95,7 +95,8 @@ def _packed(radii: Array) -> Array:
     middle = [
         ((axis - radii).min() + (axis + radii).max()) / 2 for axis in (found.real, found.imag)
     ]
-    return found - complex(*middle)
+    centred: Array = found - complex(*middle)
+    return centred
 
 
 def _half_box(island: Island) -> tuple[float, float]:

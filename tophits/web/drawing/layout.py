@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
-from tophits.arrays import Array
+from tophits.common.arrays import Array
 
 _STRESS_STEPS = 80
 _SPREADING_STEPS = 6

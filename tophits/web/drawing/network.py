@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from tophits.arrays import Array
+from tophits.common.arrays import Array
 from tophits.web.drawing.layout import positions
 from tophits.web.drawing.shapes import (
     FONT,

@@ -1,0 +1,46 @@
+import os
+import subprocess
+import sys
+from functools import partial
+
+import psutil
+import pytest
+
+from tests.archives import SITE, http, record
+from tophits.common.errors import TophitsError
+from tophits.common.workers import WorkerJob, WorkerPool
+
+LARGE = 9 << 20
+
+
+def test_small_work_starts_no_process():
+    with WorkerPool(2) as workers:
+        assert set(workers.finish([WorkerJob(os.getpid, 1000)] * 100)) == {os.getpid()}
+
+
+def test_large_work_comes_back_in_order_from_processes_that_then_end():
+    items = [item for n in range(20) for item in (n, WorkerJob(os.getpid, LARGE))]
+    with WorkerPool(2) as workers:
+        results = list(workers.finish(items))
+
+    assert results[::2] == list(range(20))
+    assert not any(map(psutil.pid_exists, results[1::2]))
+
+
+def test_a_worker_that_dies_is_one_sentence():
+    with WorkerPool(1) as workers, pytest.raises(TophitsError, match="worker process died"):
+        list(workers.finish([WorkerJob(partial(os._exit, 1), LARGE)]))
+
+
+def test_a_script_without_a_main_guard_runs_once(stored, tmp_path):
+    pages = (record(f"{SITE}{n}", http(f"<!--{'x' * (1 << 20)}-->page {n}")) for n in range(12))
+    (tmp_path / "big.warc").write_bytes(b"".join(pages))
+    (tmp_path / "script.py").write_text(
+        "from tophits.importers import import_files\n"
+        "print('started')\n"
+        "print(import_files('test.db', ['big.warc']).pages)\n"
+    )
+    done = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True)
+
+    assert (done.stdout.split(), done.stderr) == ([b"started", b"12"], b"")
+    assert stored.texts() == {f"{SITE}{n}": f"page {n}" for n in range(12)}

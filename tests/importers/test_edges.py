@@ -1,0 +1,158 @@
+import gzip
+import io
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from tophits.common.link_flags import LinkFlag
+from tophits.common.records import Edge, Redirect
+from tophits.importers import Note, Problem, read_file
+
+A, B, C = (f"http://{name}.example/" for name in "abc")
+
+
+def read(text, kind=Edge):
+    data = text.encode() if isinstance(text, str) else text
+    items = list(read_file(io.BytesIO(data), "f"))
+    assert kind is not Edge or not any(isinstance(item, Problem) for item in items), items
+    return [item for item in items if isinstance(item, kind)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a,b\nb,c",
+        "a\tb\r\nb\tc\r\n",
+        "a;b\n\n;\nb;c\n",
+        "a | b\nb | c\n",
+        "  a   b\nb c\n",
+        '"a", "b"\n"b" ,"c" \n',
+        "From,To\na,b\nb,c\n",
+        "Target;Source\nb;a\nc;b\n",
+        "sep=;\nsource;target\na;b\nb;c\n",
+        "Links of my site\nExported: today, at noon\n\nSource,Destination\na,b\nb,c\n",
+        "Links of my site\na\tb\nb\tc\n",
+        "# Directed graph, saved by hand\n# FromNodeId\tToNodeId\na\tb\n# more\nb\tc\n",
+        "% asym unweighted\na b\nb c\n",
+        "# target,source\nb,a\nc,b\n",
+        ",source,target,remark\n0,a,b,x\n1,b,c,y\n",
+        "source,target\na,b\n\ufeffsource,target\nb,c,\n",
+        "a b {}\nb c {}\n",
+    ],
+)
+def test_a_table_reads_the_same_however_it_is_laid_out(text):
+    assert read(text) == [Edge("a", "b"), Edge("b", "c")]
+
+
+@pytest.mark.parametrize("codec", ["utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252"])
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+def test_a_table_reads_the_same_however_it_is_encoded(codec, pack):
+    assert read(pack("From\tTo\r\nJosé Díaz\tZoë\r\n".encode(codec))) == [Edge("José Díaz", "Zoë")]
+
+
+def test_a_guessed_code_page_is_named_and_one_stray_byte_spoils_only_itself():
+    assert "cp1252" in read("a,é\n".encode("cp1252"), Note)[0].text
+    assert read("éé,è".encode() + b"\xff") == [Edge("éé", "è\ufffd")]
+
+
+@pytest.mark.parametrize(
+    ("text", "weights"),
+    [
+        ("a;b;1,5\nb;c;2\n", [1.5, 2]),
+        ("a b 1,5\nb c 2,25\n", [1.5, 2.25]),
+        ("a\tb\t1,500\nb\tc\t0,5\n", [1.5, 0.5]),
+        ("a;b;1.234,5\nb;c;1.000\n", [1234.5, 1000]),
+        ('from,to,weight\na,b,"1,234.5"\nb,c,\n', [1234.5, None]),
+        ("a,b,1.500\nb,c,2e3\n", [1.5, 2000]),
+        ("a b {'weight': 2.5}\nb c {}\n", [2.5, None]),
+    ],
+)
+def test_weights_are_read_in_the_spelling_of_their_file(text, weights):
+    assert [edge.weight for edge in read(text)] == weights
+
+
+def test_a_weight_that_could_be_read_two_ways_gets_a_note():
+    assert read("from\tto\tweight\na\tb\t1,234\n", Note) == [
+        Note("f: read the weight 1,234 as 1234.")
+    ]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"{A},{B},red car,2\n",
+        f"{A}\t{B}\t2\tred car\n",
+        f"Quelle;Ziel;Linktext;Gewicht\n{A};{B};red car;2\n",
+        f'Anchor Text,Count,Target URL,Source URL\n"red\ncar",2,{B},HTTP://A.example\n',
+    ],
+)
+def test_anchors_and_weights_are_found_by_name_or_by_content(text):
+    assert read(text) == [Edge(A, B, "red car", 0, 2)]
+
+
+def test_separators_and_stray_quotes_inside_cells_are_text():
+    assert read(f"{A}?a,b {B}\n{B} {C}\n{C} {A}\n")[0] == Edge(f"{A}?a,b", B)
+    anchors = ['"open', '"Best" site', "x, y; z"]
+    table = "".join(f"a\tb\t{anchor}\n" for anchor in anchors)
+
+    assert [edge.anchor for edge in read(table)] == anchors
+
+
+def test_a_site_crawlers_export_keeps_links_and_redirects_and_leaves_resources_out():
+    export = f"""Type,Source,Destination,Size,Alt Text,Anchor,Follow,Target,Rel,Link Position
+Hyperlink,{A},{B},10,,Shop,true,_blank,,Navigation
+Hyperlink,{A},{C},10,Logo,,false,,sponsored,Content
+Image,{A},{A}logo.png,10,Logo,,true,,,Header
+HTTP Redirect,{B},{C},0,,,true,,,
+"""
+
+    assert read(export) == [
+        Edge(A, B, "Shop", LinkFlag.NAVIGATION),
+        Edge(A, C, "Logo", LinkFlag.NOFOLLOW | LinkFlag.SPONSORED),
+    ]
+    assert read(export, Redirect) == [Redirect(B, C)]
+    assert "1 image" in read(export, Note)[0].text
+
+
+def test_an_undirected_row_is_a_link_each_way():
+    assert read("Source,Target,Type\na,b,Undirected\n") == [Edge("a", "b"), Edge("b", "a")]
+
+
+def test_bad_rows_are_reported_by_line_and_the_others_kept(stored):
+    report = stored.take("from,to,weight\na,b,1\nlonely\nb,c,heavy\nb,c,-1\nb,c,1,5\nc,a,2\n")
+
+    assert [(p.position, p.cause.split(";")[0]) for p in report.problems] == [
+        ("line 3", "the row has no target"),
+        ("line 4", "the weight 'heavy' is not a number"),
+        ("line 5", "the weight '-1' is negative or not finite"),
+        ("line 6", "the row has 4 cells where the table has 3"),
+    ]
+    assert stored.links("s.url, t.url") == [("a", "b"), ("c", "a")]
+
+
+def test_a_gzipped_list_cut_short_keeps_whole_rows_only(stored):
+    packed = gzip.compress("".join(f"n{n},n{n}x\n" for n in range(9000)).encode())
+    report = stored.take(packed[: len(packed) // 2])
+
+    assert 4000 < report.edges < 5000
+    assert [p.position for p in report.problems] == [f"line {report.edges + 1}"]
+    assert all(target == f"{source}x" for source, target in stored.links("s.url, t.url"))
+
+
+def test_rows_add_up_within_a_file_but_not_across_imports(stored):
+    for _ in range(2):
+        stored.take("a,b,2\na,b,0.5\na,c,1\n")
+
+        assert stored.links("t.url, count, weight") == [("b", 2, 2.5), ("c", 1, 1)]
+
+
+PIECES = [*'ab1,;\t |\n\n\r"#%{}.\0é', "from", "to", "weight", "sep=", A, '{"url":', "1,000"]
+
+
+@settings(derandomize=True, deadline=None, max_examples=500)
+@given(st.lists(st.sampled_from(PIECES), max_size=30))
+def test_any_text_gives_named_edges_or_problems(pieces):
+    items = list(read_file(io.BytesIO("".join(pieces).encode())))
+
+    assert all(item.source and item.target for item in items if isinstance(item, Edge))

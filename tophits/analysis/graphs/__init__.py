@@ -1,0 +1,1 @@
+"""Methods over a link matrix: PageRank, HITS, SALSA, communities and degrees."""

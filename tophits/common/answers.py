@@ -1,0 +1,82 @@
+"""What every answer can do: become JSON, records, CSV, or a table in a notebook."""
+
+import dataclasses
+import html
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, ClassVar, TypeVar, overload
+
+from tophits.common.escaping import csv_text
+
+T = TypeVar("T")
+_NOTEBOOK_ROWS = 200
+
+
+def plain(value: Any) -> Any:
+    """Return a value made only of what JSON holds: dicts, lists, text, numbers and None."""
+    if isinstance(value, str | int | float | None):
+        return value
+    if dataclasses.is_dataclass(value):
+        return {f.name: plain(getattr(value, f.name)) for f in dataclasses.fields(value)}
+    if hasattr(value, "_asdict"):
+        value = value._asdict()
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    return [plain(item) for item in value] if isinstance(value, list | tuple) else str(value)
+
+
+class Report(ABC):
+    """An answer. Subclasses are frozen dataclasses whose fields are their JSON keys."""
+
+    #: The keys of each record, so that a table with no rows still has its header.
+    columns: ClassVar[tuple[str, ...]] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `--format json` prints."""
+        whole: dict[str, Any] = plain(self)
+        return whole
+
+    def to_records(self) -> list[dict[str, Any]]:
+        """Return flat rows, ready for `pandas.DataFrame`."""
+        return [dict(zip(self.columns, row, strict=True)) for row in self._rows()]
+
+    def to_csv(self) -> str:
+        """Return the records as CSV in which no text can become a spreadsheet formula."""
+        return csv_text([self.columns, *self._rows()])
+
+    @abstractmethod
+    def _rows(self) -> Iterator[tuple[Any, ...]]: ...
+
+    def _repr_html_(self) -> str:
+        rows = list(self._rows())
+        notes = list(getattr(self, "notes", ()))
+        if len(rows) > _NOTEBOOK_ROWS:
+            notes.append(f"The first {_NOTEBOOK_ROWS} of {len(rows):,} rows are shown.")
+        body = "".join(_html_row(row, "td") for row in rows[:_NOTEBOOK_ROWS])
+        # The classes keep a notebook from reading dollar signs in crawled text as mathematics.
+        return (
+            '<table class="tex2jax_ignore mathjax_ignore">'
+            f"<thead>{_html_row(self.columns, 'th')}</thead><tbody>{body}</tbody></table>"
+        ) + "".join(f"<p>{html.escape(note)}</p>" for note in notes)
+
+
+class Listing(Report, Sequence[T]):
+    """An answer that is mainly one list, and can be used as that list."""
+
+    @abstractmethod
+    def _items(self) -> Sequence[T]: ...
+
+    def __len__(self) -> int:
+        return len(self._items())
+
+    @overload
+    def __getitem__(self, at: int) -> T: ...
+    @overload
+    def __getitem__(self, at: slice) -> Sequence[T]: ...
+    def __getitem__(self, at: int | slice) -> T | Sequence[T]:
+        return self._items()[at]
+
+
+def _html_row(cells: Sequence[Any], tag: str) -> str:
+    texts = (f"{c:.4g}" if isinstance(c, float) else "" if c is None else str(c) for c in cells)
+    return "<tr>" + "".join(f"<{tag}>{html.escape(text)}</{tag}>" for text in texts) + "</tr>"

@@ -1,0 +1,164 @@
+"""Reading text files as people save them: any usual encoding and line ending, gzipped or not."""
+
+import codecs
+import gzip
+import io
+import re
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+from tophits.common import limits
+from tophits.common.charsets import guess_encoding, is_mostly_utf8
+from tophits.common.errors import TophitsError
+
+#: What reading a damaged or truncated stream raises.
+READ_ERRORS = (OSError, EOFError, zlib.error)
+
+_SAMPLE_BYTES = 1 << 16
+_BOMS = {
+    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark begins it
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_TRAILING_COMMENT = re.compile(r"\s+#(?:\s.*)?$")
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x1a]")
+_UNDECODED = re.compile("[\udc80-\udcff]")
+
+
+def read_text(path: Path) -> str:
+    """Return a file's text, with newlines as line ends."""
+    return "".join(_file_lines(path))
+
+
+def lines(path: Path) -> Iterator[str]:
+    """Yield a file's lines without their ends, holding one at a time."""
+    return (line.removesuffix("\n") for line in _file_lines(path))
+
+
+def read_list(path: Path) -> list[tuple[int, str]]:
+    """Return each entry, trimmed, with its line number. Blank lines and `# comments` are not."""
+    entries = enumerate((_TRAILING_COMMENT.sub("", line).strip() for line in lines(path)), 1)
+    return [(number, entry) for number, entry in entries if entry and entry[0] != "#"]
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[IO[bytes]]:
+    """Open a file for reading, or say in one sentence why that cannot be done."""
+    try:
+        stream = Path(path).open("rb")  # noqa: SIM115
+    except FileNotFoundError:
+        raise TophitsError(f"There is no file {path}; check the path.") from None
+    except IsADirectoryError:
+        raise TophitsError(f"{path} is a folder; name a file.") from None
+    except OSError as error:
+        raise TophitsError(
+            f"Cannot read {path} ({error.strerror}); check its permissions."
+        ) from error
+    with stream:
+        yield stream
+
+
+def peeked(stream: IO[bytes]) -> tuple[bytes, IO[bytes]]:
+    """Return a stream's first bytes, and a stream that starts with them again. Pipes work too."""
+    head = bytearray()
+    read = getattr(stream, "read1", stream.read)
+    try:
+        while len(head) < _SAMPLE_BYTES and (chunk := read(_SAMPLE_BYTES)):
+            head += chunk
+    except READ_ERRORS as error:
+        if not head:
+            raise
+        return bytes(head), io.BufferedReader(_RewindableStream(head, stream, error))
+    return bytes(head), io.BufferedReader(_RewindableStream(head, stream), _SAMPLE_BYTES)
+
+
+def unpacked(stream: IO[bytes]) -> tuple[bytes, IO[bytes]]:
+    """Like `peeked`, but of what is inside if the stream is gzipped."""
+    head, stream = peeked(stream)
+    if head.startswith(b"\x1f\x8b"):
+        inside: Any = gzip.GzipFile(fileobj=stream)
+        return peeked(inside)
+    return head, stream
+
+
+def text_encoding(head: bytes) -> str | None:
+    """Return the Unicode encoding that a file starts in, or None if the file is not text."""
+    for mark, codec in _BOMS.items():
+        if head.startswith(mark):
+            return codec
+    if (len(_CONTROL.findall(head)) - 1) * 50 <= len(head):
+        return "utf-8"
+    # Without a mark, wide encodings show by where the zero bytes of ASCII characters fall.
+    for codec in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
+        text = head[: len(head) // 4 * 4].decode(codec, "replace")
+        plain = len(re.findall("[\t\n\r -~]", text))
+        if "\0" not in text and 4 * plain > len(text):
+            return codec
+    return None
+
+
+def decoded_lines(
+    head: bytes, stream: IO[bytes], on_guess: Callable[[str], object] | None = None
+) -> Iterator[str]:
+    """Yield the lines of what `unpacked` returned, each but the last ending in a newline.
+
+    A line that is not UTF-8 is read in the legacy code page that fits the first such text,
+    whose name is passed to `on_guess`.
+    """
+    codec = text_encoding(head)
+    if codec is None:
+        raise OSError("it is not a text file")
+    errors = "surrogateescape" if codec == "utf-8" else "replace"
+    text = io.TextIOWrapper(stream, codec, errors)
+    legacy = None
+    while line := text.readline(limits.LINE_LENGTH):
+        if len(line) == limits.LINE_LENGTH:
+            raise OSError(f"a line is longer than {limits.LINE_LENGTH:,} characters")
+        if not line.isascii():
+            if _UNDECODED.search(line):
+                raw = line.encode(codec, errors)
+                if not (legacy or is_mostly_utf8(raw)):
+                    legacy = _legacy_encoding(head + raw)
+                    if on_guess:
+                        on_guess(legacy)
+                line = raw.decode(legacy or codec, "replace")
+            line = line.lstrip("\ufeff")  # on any line, as files get joined with `cat`
+        yield line
+
+
+def _legacy_encoding(sample: bytes) -> str:
+    codec = guess_encoding(sample)
+    return "cp1252" if codec == "utf-8" else codec
+
+
+def _file_lines(path: Path) -> Iterator[str]:
+    with opened(path) as stream:
+        try:
+            yield from decoded_lines(*unpacked(stream))
+        except READ_ERRORS as error:
+            raise TophitsError(f"Cannot read {path} ({error}); save it again as text.") from error
+
+
+class _RewindableStream(io.RawIOBase):
+    """Bytes that were already read, then the rest of their stream or the error that ended it."""
+
+    def __init__(self, head: bytearray, rest: IO[bytes], error: Exception | None = None) -> None:
+        self._head = io.BytesIO(head)
+        self._read = getattr(rest, "read1", rest.read)
+        self._error = error
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        data = self._head.read(len(buffer))
+        if not data and self._error:
+            raise self._error
+        data = data or self._read(len(buffer))
+        buffer[: len(data)] = data
+        return len(data)

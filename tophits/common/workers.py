@@ -1,0 +1,143 @@
+"""Running calls in worker processes, and getting their results back in order.
+
+The workers are fresh interpreters. Those of `multiprocessing` would either fork a notebook's
+threads, or run again a script that has no `if __name__ == "__main__"`.
+"""
+
+import gc
+import os
+import pickle
+import subprocess
+import sys
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from queue import SimpleQueue
+from typing import Any, Generic, NamedTuple, Self, TypeVar
+
+from tophits.common.errors import TophitsError
+
+T = TypeVar("T")
+
+# Less input than this is parsed in about the time that workers take to start.
+_INLINE_BYTES = 8 << 20
+_BATCH_BYTES = 2 << 20
+_BATCH_ITEMS = 2000
+# One writer cannot keep up with more.
+_MOST_WORKERS = 6
+# Both ends make many tuples and next to no cycles, so garbage is seldom worth looking for.
+_GC_THRESHOLD = 100_000
+_START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
+
+
+class WorkerJob(NamedTuple, Generic[T]):
+    """A call that can be pickled, and the bytes of input that it has to get through."""
+
+    run: Callable[[], T]
+    size: int
+
+
+class WorkerPool:
+    """Processes that start once there is enough to do, and end with the `with` block."""
+
+    def __init__(self, count: int | None = None) -> None:
+        """Use `count` processes; by default one a core, and none on a single core."""
+        self._count = _default_count() if count is None else count
+        self._bytes = 0
+        self._threshold = gc.get_threshold()
+        self._processes: list[subprocess.Popen[bytes]] = []
+        self._idle: SimpleQueue[subprocess.Popen[bytes]] = SimpleQueue()
+        self._couriers = ThreadPoolExecutor(max(self._count, 1))
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._processes:
+            gc.set_threshold(*self._threshold)
+        for process in self._processes:
+            process.kill()
+        self._couriers.shutdown(cancel_futures=True)
+        for process in self._processes:
+            with suppress(OSError):
+                process.communicate()
+
+    def finish(self, items: Iterable[T | WorkerJob[T]]) -> Iterator[T]:
+        """Yield the items in order, with each job replaced by its result."""
+        waiting: deque[Future[list[T]]] = deque()
+        for batch, size in _batches(items):
+            self._bytes += size
+            if waiting or (size and self._count and self._bytes > _INLINE_BYTES):
+                self._start()
+                waiting.append(self._couriers.submit(self._run_elsewhere, batch))
+            else:
+                yield from _run(batch)
+            if len(waiting) > 3 * self._count:
+                yield from waiting.popleft().result()
+        while waiting:
+            yield from waiting.popleft().result()
+
+    def _start(self) -> None:
+        while len(self._processes) < self._count:
+            gc.set_threshold(_GC_THRESHOLD)
+            # In a session of its own, a worker leaves Ctrl-C to its parent.
+            process = subprocess.Popen(
+                [sys.executable, "-c", _START, *map(str, sys.path)],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
+                start_new_session=True,
+            )
+            self._processes.append(process)
+            self._idle.put(process)
+
+    def _run_elsewhere(self, batch: list[T | WorkerJob[T]]) -> list[T]:
+        process: Any = self._idle.get()
+        try:
+            pickle.dump(batch, process.stdin, pickle.HIGHEST_PROTOCOL)
+            process.stdin.flush()
+            results: list[T] = pickle.loads(pickle.load(process.stdout))
+        except (OSError, EOFError, pickle.UnpicklingError) as error:
+            raise TophitsError(
+                "A worker process died, perhaps for want of memory; free some and run this again."
+            ) from error
+        finally:
+            self._idle.put(process)
+        return results
+
+
+def serve() -> None:
+    """Answer batches on standard input until the parent goes away."""
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # a stray print must not land among the replies
+    gc.set_threshold(_GC_THRESHOLD)
+    with suppress(EOFError, BrokenPipeError, pickle.UnpicklingError), replies:
+        while True:
+            results = _run(pickle.load(sys.stdin.buffer))
+            # Wrapped once more, so that the worker is free while the parent unpickles.
+            pickle.dump(pickle.dumps(results, pickle.HIGHEST_PROTOCOL), replies)
+            replies.flush()
+
+
+def _run(batch: list[T | WorkerJob[T]]) -> list[T]:
+    return [item.run() if isinstance(item, WorkerJob) else item for item in batch]
+
+
+def _batches(items: Iterable[T | WorkerJob[T]]) -> Iterator[tuple[list[T | WorkerJob[T]], int]]:
+    batch: list[T | WorkerJob[T]] = []
+    size = 0
+    for item in items:
+        batch.append(item)
+        if isinstance(item, WorkerJob):
+            size += item.size
+        if size >= _BATCH_BYTES or len(batch) >= _BATCH_ITEMS:
+            yield batch, size
+            batch, size = [], 0
+    if batch:
+        yield batch, size
+
+
+def _default_count() -> int:
+    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    return min(cores, _MOST_WORKERS) if cores > 1 and sys.executable else 0

@@ -1,5 +1,0 @@
-"""From an HTTP response to a record: the one extraction that the crawler and importers share."""
-
-from tophits.crawler.extract.response import read_response
-
-__all__ = ["read_response"]

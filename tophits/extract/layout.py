@@ -1,0 +1,103 @@
+"""Splitting a marked page into its content and the frame that a site repeats around it."""
+
+from dataclasses import dataclass
+
+from tophits.extract.markup import Border, Marked
+from tophits.extract.places import CONTENT, HEADER, Within
+from tophits.extract.spacing import block_lines, one_line
+
+# More characters outside links than a menu or a copyright notice has.
+_PROSE = 1000
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A page's texts, one block a line, and the place of each of its links."""
+
+    headings: str
+    text: str
+    boilerplate: str
+    link_places: list[int]
+
+
+@dataclass(slots=True)
+class _Run:
+    """The text between two borders of boxes, with the boxes around it from the outside in."""
+
+    boxes: tuple[int, ...]
+    text: str
+    links: slice
+    headings: slice
+
+
+def lay_out(page: Marked) -> Layout:
+    """Place every piece of a page. When nothing would be left as content, everything is."""
+    runs = _runs(page)
+    wrappers = _wrappers(page, runs)
+    places = [_place(page, run.boxes, wrappers) for run in runs]
+    if not any(run.text for run, place in zip(runs, places, strict=True) if place == CONTENT):
+        places = [CONTENT] * len(runs)
+    headings, content, frame, link_places = [], [], [], []
+    for run, place in zip(runs, places, strict=True):
+        link_places += [place] * (run.links.stop - run.links.start)
+        if place == CONTENT:
+            content.append(run.text)
+            headings += [one_line(text) for _, text in page.headings[run.headings]]
+        else:
+            frame.append(run.text)
+    return Layout(_joined(headings), _joined(content), _joined(frame), link_places)
+
+
+def _runs(page: Marked) -> list[_Run]:
+    starts = [Border((), 0, 0), *page.borders]
+    ends = [*page.borders, Border((), len(page.links), len(page.headings))]
+    return [
+        _Run(
+            start.boxes,
+            piece,
+            slice(start.links, end.links),
+            slice(start.headings, end.headings),
+        )
+        for piece, start, end in zip(block_lines(page.text), starts, ends, strict=True)
+    ]
+
+
+def _place(page: Marked, boxes: tuple[int, ...], wrappers: set[int]) -> int:
+    """Return the place of the innermost box whose claim holds where it stands."""
+    place, within = CONTENT, Within.PAGE
+    for box in boxes:
+        claim, depth = page.boxes[box]
+        if claim == CONTENT:
+            within = within if place else max(within, depth)
+        elif within <= depth and box not in wrappers:
+            place = claim
+    return place
+
+
+def _wrappers(page: Marked, runs: list[_Run]) -> set[int]:
+    """Find the boxes that are named like boilerplate but hold the content."""
+    mains = {box for box, sign in enumerate(page.boxes) if sign == (CONTENT, Within.MAIN)}
+    if mains:
+        innermost = (run.boxes for run in runs if run.boxes and run.boxes[-1] in mains)
+        return {box for boxes in innermost for box in boxes}
+    prose = [0] * len(page.boxes)
+    titled: set[int] = set()
+    total = 0
+    for run in runs:
+        anchors = page.anchors[run.links]
+        linked = sum(map(len, map(str.strip, anchors))) + len(anchors)
+        size = max(len(run.text) - linked, 0)
+        total += size
+        for box in run.boxes:
+            prose[box] += size
+        if any(tag == "h1" for tag, _ in page.headings[run.headings]):
+            titled.update(box for box in run.boxes if page.boxes[box][0] != HEADER)
+    return {
+        box
+        for box, size in enumerate(prose)
+        if 2 * size > total and (size > _PROSE or box in titled)
+    }
+
+
+def _joined(lines: list[str]) -> str:
+    return "\n".join(filter(None, lines))

@@ -1,0 +1,126 @@
+"""From the links as a page spells them to the links that are stored."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from functools import lru_cache
+from urllib.parse import quote
+
+from tophits.common import limits
+from tophits.common.link_flags import LinkFlag
+from tophits.common.records import Link
+from tophits.common.urls import folder_alias, node_name, normalise
+from tophits.extract.spacing import one_line
+
+_OTHER_SCHEME = re.compile(r"(?!https?:)[a-z][a-z0-9+.\t\n\r-]*:", re.IGNORECASE)
+_PADDING = "".join(map(chr, range(0x21)))
+_RELATIONS = {"nofollow": LinkFlag.NOFOLLOW, "ugc": LinkFlag.UGC, "sponsored": LinkFlag.SPONSORED}
+_QUERY = re.compile(r"(?<=\?)[^#]+")
+# What an href can come to instead of a URL. The last is settled by the page and not its folder.
+_NOT_A_PAGE, _BAD, _TOO_LONG, _SAME_PATH = "", "bad-link", "long-url", "same-path"
+_KEPT_FOLDERS, _KEPT_HREFS, _KEPT_LENGTH = 8, 1 << 15, 300
+
+
+def gather_links(
+    spelled: Iterable[tuple[str, str, int]], url: str, base: str | None, flaws: Counter[str]
+) -> list[Link]:
+    """Resolve (href, anchor, flags) triples and count repeats; add what is lost to `flaws`.
+
+    Jumps within the page at `url`, and schemes other than http(s), are not links. Without a
+    base, as for a page whose name is no URL, each href is taken as a name.
+    """
+    targets = _targets(base and base[: base.partition("?")[0].rindex("/") + 1])
+    itself = {url, folder_alias(url) or url, f"{url}index.html" if url[-1] == "/" else url}
+    doubtful = {*itself, _NOT_A_PAGE, _BAD, _TOO_LONG, _SAME_PATH}
+    found: list[tuple[str, str, int]] = []
+    for href, text, flags in spelled:
+        target = targets[href]
+        if target in doubtful:
+            if target == _SAME_PATH and base:
+                target = _on_same_path(href, base)
+            if target in (_BAD, _TOO_LONG):
+                flaws[target] += 1
+                continue
+            if not target or (target in itself and "#" in href):
+                continue
+        if len(text) <= limits.ANCHOR_LENGTH:
+            found.append((target, _anchor(text), flags))
+        else:
+            anchor = shortened(one_line(text), limits.ANCHOR_LENGTH, flaws, "long-anchor")
+            found.append((target, anchor, flags))
+    if len(found) > limits.LINKS_PER_PAGE:
+        flaws["too-many-links"] += len(found) - limits.LINKS_PER_PAGE
+        del found[limits.LINKS_PER_PAGE :]
+    return [(target, text, flags, n) for (target, text, flags), n in Counter(found).items()]
+
+
+@lru_cache(maxsize=256)
+def relation_flags(rel: str) -> int:
+    """Return the flags that a `rel` attribute sets."""
+    words = rel.lower().replace(",", " ").split()
+    return sum(int(flag) for word, flag in _RELATIONS.items() if word in words)
+
+
+def shortened(text: str, limit: int, flaws: Counter[str], reason: str) -> str:
+    """Cut text to a limit, counting the cut as a flaw."""
+    if len(text) <= limit:
+        return text
+    flaws[reason] += 1
+    return text[:limit].rstrip()
+
+
+def with_legacy_query(href: str, codec: str) -> str:
+    """Escape a query in its page's own encoding, as browsers do and old servers expect."""
+    if href.isascii():
+        return href
+    return _QUERY.sub(
+        lambda query: quote(query[0], "%&=+/?:@!$'()*,;[]", codec, "xmlcharrefreplace"), href, 1
+    )
+
+
+class _Targets(dict[str, str]):
+    """What each href comes to in one folder, whose pages repeat most of their links."""
+
+    def __init__(self, folder: str | None) -> None:
+        self._folder = folder
+
+    def __missing__(self, href: str) -> str:
+        if self._folder is None:
+            return node_name(href) if len(href) <= limits.URL_LENGTH else _TOO_LONG
+        address = href.strip(_PADDING).partition("#")[0]
+        if not address or address[0] == "?":
+            return _SAME_PATH
+        target = _resolve(address, self._folder)
+        if len(self) >= _KEPT_HREFS:
+            self.clear()
+        if len(href) <= _KEPT_LENGTH:
+            self[href] = target
+        return target
+
+
+def _on_same_path(href: str, base: str) -> str:
+    address, is_jump, _ = href.strip(_PADDING).partition("#")
+    if address:
+        return _resolve(address, base)
+    return base if is_jump else _NOT_A_PAGE
+
+
+def _resolve(address: str, base: str) -> str:
+    """Return a URL, or else why there is none. Oversized addresses stay out of the cache."""
+    if len(address) > limits.URL_LENGTH:
+        return _NOT_A_PAGE if _OTHER_SCHEME.match(address) else _TOO_LONG
+    if address.startswith(("/", "http://", "https://")):
+        base = base[: base.index("/", len("https://")) + 1]  # so that other folders share it
+    return _resolve_once(address, base)
+
+
+@lru_cache(maxsize=1 << 16)
+def _resolve_once(address: str, base: str) -> str:
+    target = normalise(address, base)
+    if target is None:
+        return _NOT_A_PAGE if _OTHER_SCHEME.match(address) else _BAD
+    return target if len(target) <= limits.URL_LENGTH else _TOO_LONG
+
+
+_targets = lru_cache(maxsize=_KEPT_FOLDERS)(_Targets)
+_anchor = lru_cache(maxsize=1 << 15)(one_line)

@@ -1,0 +1,94 @@
+"""Whether an element is a page's navigation, header or footer, judged by its own markup."""
+
+import re
+from enum import IntEnum
+from functools import lru_cache
+
+from tophits.common.link_flags import LinkFlag
+
+CONTENT = 0
+NAVIGATION, HEADER, FOOTER = map(int, (LinkFlag.NAVIGATION, LinkFlag.HEADER, LinkFlag.FOOTER))
+
+
+class Within(IntEnum):
+    """The narrowest kind of content that an element lies in."""
+
+    PAGE = 0
+    MAIN = 1
+    ARTICLE = 2
+
+
+# Each sign gives a place, and how far inside the content it still means that: an article's
+# header is its title, while its `nav` is still navigation.
+_NAVIGATION = (NAVIGATION, Within.ARTICLE)
+_SIDEBAR = (NAVIGATION, Within.MAIN)
+_ASIDE = (NAVIGATION, Within.PAGE)
+_HEADER = (HEADER, Within.PAGE)
+_FOOTER = (FOOTER, Within.MAIN)
+_NOTHING = (CONTENT, Within.ARTICLE)
+
+_TAGS = {
+    **dict.fromkeys(("nav", "search"), _NAVIGATION),
+    **dict.fromkeys(("aside", "dialog"), _ASIDE),
+    "header": _HEADER,
+    "footer": _FOOTER,
+}
+_ROLES = {
+    **dict.fromkeys(("navigation", "menu", "menubar", "search", "doc-pagelist"), _NAVIGATION),
+    **dict.fromkeys(("complementary", "dialog", "alertdialog"), _ASIDE),
+    **dict.fromkeys(("main", "article", "note", "doc-footnote"), _NOTHING),
+    "banner": (HEADER, Within.ARTICLE),
+    "contentinfo": (FOOTER, Within.ARTICLE),
+}
+_SIDES = r"(?:top|bottom|left|right|side|main|sub|site|page|global|primary|secondary)?"
+_WORDS = (
+    (re.compile(rf"(?:{_SIDES}|nav)footer|colophon"), _FOOTER),
+    (re.compile(rf"{_SIDES}nav(?:bar|igation|header|links?|menu|path)?"), _NAVIGATION),
+    (re.compile(r"breadcrumbs?|pagination|pager"), _NAVIGATION),
+    (re.compile(rf"[a-z]*sidebar|{_SIDES}menu(?:bar)?|topbar"), _SIDEBAR),
+    (re.compile(rf"{_SIDES}header|masthead"), _HEADER),
+)
+# `has-sidebar` and `nav-content` describe a layout; `card-header` belongs to a piece of content.
+_OTHER_MEANING = re.compile(
+    r"has|with|without|no|for|content|layout|grid|article|post|entry|section|sect\d|chapter"
+    r"|card|panel|modal|table|code|comment|accordion|admonition|tabs?"
+)
+_QUALIFIER = re.compile(
+    rf"{_SIDES}|bar|links|wrap|wrapper|container|inner|outer|area|mobile|sticky|fixed"
+)
+_WORD = re.compile(r"[A-Z]?[a-z]+\d*|[A-Z]+(?![a-z])")
+
+
+@lru_cache(maxsize=4096)
+def sign_of(tag: str, role: str, classes: str, identifier: str) -> tuple[int, Within]:
+    """Return the place that an element claims, and the deepest `Within` where the claim holds."""
+    if sign := _ROLES.get(role.strip().lower()) or _TAGS.get(tag):
+        return sign
+    names = [_words(name) for name in classes.split()]
+    for words in names:
+        if sign := _named(words):
+            return sign
+    # Generators make ids out of headings, so an id counts only when it says nothing else.
+    words = _words(identifier)
+    is_section = tag == "section" or any(_OTHER_MEANING.fullmatch(n[0]) for n in names if n)
+    rest = [word for word in words if not _QUALIFIER.fullmatch(word)]
+    if len(rest) == 1 and not is_section and (sign := _named(rest)):
+        return sign[0], min(sign[1], Within.MAIN)
+    return _NOTHING
+
+
+def _words(name: str) -> list[str]:
+    return [word.lower() for word in _WORD.findall(name)]
+
+
+def _named(words: list[str]) -> tuple[int, Within] | None:
+    if any(map(_OTHER_MEANING.fullmatch, words)):
+        return None
+    if "next" in words and ("prev" in words or "previous" in words):
+        return _NAVIGATION
+    sign = next((sign for pattern, sign in _WORDS if any(map(pattern.fullmatch, words))), None)
+    # All sorts of things have a header. The page's has at most a theme's short prefix before it.
+    if sign == _HEADER and "header" in words[1:]:
+        before = words[words.index("header", 1) - 1]
+        return sign if len(before) <= 3 or _QUALIFIER.fullmatch(before) else None
+    return sign

@@ -1,0 +1,8 @@
+"""Reading crawls that people already have: web archives, folders, JSON Lines and edge lists."""
+
+from tophits.importers.importing import import_files
+from tophits.importers.items import Item, Note, Problem
+from tophits.importers.reading import read_file
+from tophits.importers.report import ImportReport
+
+__all__ = ["ImportReport", "Item", "Note", "Problem", "import_files", "read_file"]

@@ -1,0 +1,137 @@
+"""From the records of a WARC, ARC or WAT file to pages, redirects and skips."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import IO, NamedTuple
+
+from tophits.common import limits
+from tophits.common.records import Skip
+from tophits.common.urls import normalise
+from tophits.common.workers import WorkerJob
+from tophits.extract.response import read_head, read_response
+from tophits.importers.frames import Frame, frames
+from tophits.importers.items import Item, Note, Problem, Scan
+from tophits.importers.messages import Message, decoded_body, parse_message, timestamp
+from tophits.importers.wat import describes_response, read_wat
+
+
+class _Capture(NamedTuple):
+    url: str
+    fetched_at: str | None
+    message: Message
+    #: Where to report a body that cannot be decoded.
+    file: str
+    position: str
+
+
+class Revisits:
+    """Captures whose body an archive stored only once, under another URL."""
+
+    def __init__(self) -> None:
+        self.waiting: dict[str, list[_Capture]] = {}
+
+    def __bool__(self) -> bool:
+        return bool(self.waiting)
+
+    def add(self, capture: _Capture, fields: dict[str, str]) -> Skip | None:
+        """Keep a revisit for `fill`. One of its own URL has nothing new, and is a skip at once."""
+        original = _address(fields.get("warc-refers-to-target-uri", ""))
+        key = fields.get("warc-payload-digest") or fields.get("warc-refers-to") or original
+        if not key or original == capture.url:
+            return _unfilled(capture)
+        self.waiting.setdefault(key, []).append(capture)
+        return None
+
+    def fill(self, stream: IO[bytes]) -> Scan:
+        """Read an archive again, and yield the pages whose bodies it has."""
+        for frame in frames(stream, ""):
+            if isinstance(frame, Frame) and frame.fields.get("warc-type") == "response":
+                yield from self._filled_by(frame)
+            if not self.waiting:
+                return
+
+    def give_up(self) -> Iterator[Skip]:
+        """Yield a skip for each revisit whose body was not found."""
+        while self.waiting:
+            yield from map(_unfilled, self.waiting.popitem()[1])
+
+    def _filled_by(self, frame: Frame) -> Scan:
+        get = frame.fields.get
+        url = _address(get("warc-target-uri", ""))
+        for key in (get("warc-payload-digest"), get("warc-record-id"), url):
+            if key in self.waiting and (message := _message(frame)):
+                for capture in self.waiting.pop(key):
+                    yield _settled(capture) or _job(capture._replace(message=message))
+
+
+def scan_archive(stream: IO[bytes], file: str, revisits: Revisits) -> Scan:
+    """Yield what each http(s) capture amounts to. Requests, DNS look-ups and logs give nothing."""
+    others = captures = 0
+    for frame in frames(stream, file):
+        item = frame if isinstance(frame, Problem) else _scan_frame(frame, file, revisits)
+        if item:
+            captures += 1
+            yield item
+        elif isinstance(frame, Frame) and frame.fields.get("warc-type") != "warcinfo":
+            others += 1
+    if others and not captures and not revisits:
+        yield Note(f"{file} holds only requests or metadata, and no responses to read pages from.")
+
+
+def _scan_frame(frame: Frame, file: str, revisits: Revisits) -> Item | WorkerJob[Item] | None:
+    kind = frame.fields.get("warc-type")
+    is_wat = kind == "metadata" and describes_response(frame.block)
+    address = frame.fields.get("warc-target-uri", "")
+    if not is_wat and kind not in ("response", "revisit", "resource"):
+        return None
+    if address and not address.lower().lstrip("<").startswith(("http:", "https:")):
+        return None
+    if not (url := _address(address)):
+        return Problem(file, frame.position, f"{address[:80]!r} is not a usable URL")
+    if is_wat:
+        failure = Problem(file, frame.position, "the record is not the JSON of a WAT file")
+        return WorkerJob(partial(read_wat, url, frame.block, failure), len(frame.block))
+    if not (message := _message(frame)):
+        return Problem(file, frame.position, "the record holds no HTTP response")
+    fetched_at = timestamp(frame.fields.get("warc-date", ""))
+    capture = _Capture(url, fetched_at, message, file, frame.position)
+    if kind == "revisit":
+        return _settled(capture) or revisits.add(capture, frame.fields)
+    return _settled(capture) or _job(capture)
+
+
+def _message(frame: Frame) -> Message | None:
+    """Return a record's response. One that is stored without headers counts as a 200."""
+    kind, media_type = frame.fields.get("warc-type"), frame.fields.get("content-type", "")
+    message = None if kind == "resource" else parse_message(frame.block)
+    if kind == "revisit" and (message is None or message.status == 304):
+        return Message(200, {}, b"")
+    if message is None and not media_type.startswith("application/http"):
+        return Message(200, {"content-type": media_type}, frame.block)
+    return message
+
+
+def _address(spelled: str) -> str | None:
+    url = normalise(spelled.strip("<>")) if spelled else None  # wget adds the brackets
+    return url if url and len(url) <= limits.URL_LENGTH else None
+
+
+def _settled(capture: _Capture) -> Item | None:
+    status, headers, _ = capture.message
+    return read_head(capture.url, status, headers, capture.fetched_at)
+
+
+def _job(capture: _Capture) -> WorkerJob[Item]:
+    return WorkerJob(partial(_read_capture, capture), len(capture.message.body))
+
+
+def _read_capture(capture: _Capture) -> Item:
+    body = decoded_body(capture.message)
+    if body is None:
+        return Problem(capture.file, capture.position, "the compressed body is damaged")
+    status, headers, _ = capture.message
+    return read_response(capture.url, status, headers, body, capture.fetched_at)
+
+
+def _unfilled(capture: _Capture) -> Skip:
+    return Skip(capture.url, "revisit", None, "its body is in another archive", capture.fetched_at)

@@ -1,0 +1,190 @@
+"""Edge lists: a source and a target in each row, and perhaps an anchor, a weight and more."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import chain, islice
+
+from tophits.common import limits
+from tophits.common.link_flags import LinkFlag
+from tophits.common.records import Edge, Redirect
+from tophits.common.urls import node_name
+from tophits.extract.links import relation_flags
+from tophits.extract.spacing import one_line
+from tophits.importers.columns import Columns, find_columns, named_columns
+from tophits.importers.items import Item, Note, Problem
+from tophits.importers.numbers import decimal_mark, is_ambiguous, is_number, read_weight
+from tophits.importers.rows import Line, Row, guess_separator, is_comment, rows
+
+_SAMPLE_LINES = 300
+_NAME_WORDS = 6
+_YES, _NO = ("true", "yes", "1", "y", "x"), ("false", "no", "0", "n")
+_SWITCHES = {"nofollow": LinkFlag.NOFOLLOW, "ugc": LinkFlag.UGC, "sponsored": LinkFlag.SPONSORED}
+_PLACES = {
+    **dict.fromkeys(("navigation", "nav", "sidebar", "aside"), LinkFlag.NAVIGATION),
+    "header": LinkFlag.HEADER,
+    "footer": LinkFlag.FOOTER,
+}
+# Site crawlers list every resource that a page loads beside the links that it has.
+_NOT_A_LINK = re.compile(
+    r"ima?ge?|css|stylesheet|js|(?:java)?script|font|swf|flash|misc(?:ellaneous)?"
+    r"|(?:html |http |sitemap )?(?:canonical|hreflang|amphtml|rel (?:next|prev))|.*sitemap"
+)
+_NOT_AN_EDGE_LIST = (
+    "it is not a web archive, JSON Lines or an edge list, which has a source and a target in each"
+    " row, with commas, tabs, semicolons or spaces between them"
+)
+
+
+def scan_edges(lines: Iterator[Line], file: str) -> Iterator[Item]:
+    """Yield an edge or a problem for each row, and notes on whatever had to be guessed."""
+    comments, sample = _start(lines)
+    separator = guess_separator(sample)
+    first = list(rows(sample, separator))
+    columns = find_columns(first)
+    if columns and not columns.is_named:
+        columns = _commented_header(comments, separator, columns.width) or columns
+    if columns is None or _is_prose(first, columns, separator):
+        yield Problem(file, "", _NOT_AN_EDGE_LIST if first else "it holds only comments")
+        return
+    table = _Table(columns, separator, first)
+    for number, cells in rows(chain(sample, lines), separator):
+        if number > columns.header and cells != table.header:
+            try:
+                yield from table.read(cells)
+            except ValueError as error:
+                yield Problem(file, f"line {number}", str(error))
+    yield from (Note(f"{file}: {remark}.") for remark in table.remarks())
+
+
+def _start(lines: Iterator[Line]) -> tuple[list[Line], list[Line]]:
+    """Return the last comments before the table, and the table's first lines."""
+    comments: list[Line] = []
+    for number, line in lines:
+        if is_comment(line):
+            comments = [*comments[-5:], (number, line)]
+        elif line.strip():
+            return comments, [(number, line), *islice(lines, _SAMPLE_LINES)]
+    return comments, []
+
+
+def _commented_header(comments: list[Line], separator: str, width: int) -> Columns | None:
+    bare = [(number, line.lstrip("#%/ \t") or "\n") for number, line in comments]
+    found = filter(None, map(named_columns, rows(bare, separator)))
+    return next((columns for columns in found if columns.width == width), None)
+
+
+def _is_prose(sample: list[Row], columns: Columns, separator: str) -> bool:
+    """Say whether lines are sentences that happen to have separators, and not pairs of names."""
+
+    def is_wordy(cells: list[str]) -> bool:
+        if separator != " ":
+            return separator != "\t" and max(cell.count(" ") for cell in cells[:2]) >= _NAME_WORDS
+        are_names = all(re.search(r"\d|\w[./]\w", cell) for cell in cells[:2])
+        return not are_names and not all(map(is_number, cells[2:]))
+
+    body = [cells for number, cells in sample if number > columns.header and len(cells) > 1]
+    return not columns.is_named and 2 * sum(map(is_wordy, body)) > len(body)
+
+
+class _Table:
+    """Reads rows once the columns are known, and remembers what the user should be told."""
+
+    def __init__(self, columns: Columns, separator: str, sample: list[Row]) -> None:
+        self.header = next((cells for number, cells in sample if number == columns.header), None)
+        self._columns, self._separator = columns, separator
+        self._positions = tuple(columns.positions.items())
+        self._width = max(columns.width, max(columns.positions.values()) + 1)
+        self._has_details = bool(set(columns.positions) - {"source", "target", "anchor", "weight"})
+        self._name = lru_cache(maxsize=1 << 17)(_name)
+        weight = columns.positions.get("weight", self._width)
+        self._shown_mark = decimal_mark(cells[weight] for _, cells in sample if cells[weight:])
+        self._mark = self._shown_mark or ("," if separator == ";" else ".")
+        self._doubtful = ""
+        self._left_out: Counter[str] = Counter()
+        self._cut_anchors = 0
+
+    def read(self, cells: list[str]) -> tuple[Edge | Redirect, ...]:
+        """Return what a row states, or raise ValueError with the cause."""
+        if len(cells) != self._width:
+            cells = self._fitted(cells)
+        row = {role: cells[position] for role, position in self._positions}
+        if not (row["source"] and row["target"]):
+            raise ValueError(f"the row has no {'target' if row['source'] else 'source'}")
+        source, target = self._name(row["source"]), self._name(row["target"])
+        anchor = self._anchor(text) if (text := row.get("anchor") or row.get("alt")) else ""
+        weight = self._weight(text) if (text := row.get("weight")) else None
+        if not self._has_details:
+            return (Edge(source, target, anchor, 0, weight),)
+        return self._of_kind(Edge(source, target, anchor, _flags(row), weight), row.get("kind", ""))
+
+    def remarks(self) -> Iterator[str]:
+        """Yield what was guessed or left out."""
+        columns = self._columns
+        if not columns.is_named and (columns.header or columns.width > 2):
+            roles = (f"{i + 1} as the {role}" for role, i in self._positions if i < columns.width)
+            header = f"line {columns.header} as a header, and " if columns.header else ""
+            yield f"read {header}column {', '.join(roles)}; a header of these words overrides that"
+        if self._doubtful:
+            yield f"read the weight {self._doubtful} as {read_weight(self._doubtful, self._mark):g}"
+        if self._left_out:
+            kinds = ", ".join(f"{count:,} {kind}" for kind, count in self._left_out.most_common())
+            yield f"left out the rows that are not links ({kinds})"
+        if self._cut_anchors:
+            yield f"cut {self._cut_anchors:,} anchors to {limits.ANCHOR_LENGTH} characters"
+
+    def _fitted(self, cells: list[str]) -> list[str]:
+        """Pad a short row. What a long one has over can only be more of a final anchor."""
+        last = self._width - 1
+        if not any(cells[self._width :]):
+            return cells + [""] * (self._width - len(cells))
+        if self._columns.positions.get("anchor") == last:
+            return [*cells[:last], f"{self._separator} ".join(cells[last:])]
+        raise ValueError(
+            f"the row has {len(cells)} cells where the table has {self._width};"
+            f" put quotes round a cell that holds {self._separator!r}"
+        )
+
+    def _anchor(self, text: str) -> str:
+        text = one_line(text.replace("\0", " "))
+        self._cut_anchors += len(text) > limits.ANCHOR_LENGTH
+        return text[: limits.ANCHOR_LENGTH].rstrip()
+
+    def _weight(self, text: str) -> float:
+        is_plain = text.isdecimal() or (self._mark == "." and "," not in text)
+        if not (is_plain or self._shown_mark or self._doubtful) and is_ambiguous(text):
+            self._doubtful = text
+        return read_weight(text, self._mark)
+
+    def _of_kind(self, edge: Edge, kind: str) -> tuple[Edge | Redirect, ...]:
+        kind = kind.lower()
+        if _NOT_A_LINK.fullmatch(kind):
+            self._left_out[kind] += 1
+            return ()
+        if edge.source == edge.target:
+            return (edge,)
+        if kind.endswith("redirect"):
+            return (Redirect(edge.source, edge.target),)
+        if kind == "undirected":
+            return edge, edge._replace(source=edge.target, target=edge.source)
+        return (edge,)
+
+
+def _name(cell: str) -> str:
+    name = node_name(cell)
+    if len(name) > limits.URL_LENGTH:
+        raise ValueError(f"a name is longer than {limits.URL_LENGTH:,} characters")
+    if "\0" in name:
+        raise ValueError("a name holds a NUL character")
+    return " ".join(name.split())
+
+
+def _flags(row: dict[str, str]) -> int:
+    flags = relation_flags(row.get("rel", "")) | _PLACES.get(row.get("place", "").lower(), 0)
+    if row.get("follow", "").lower() in (*_NO, "nofollow"):
+        flags |= LinkFlag.NOFOLLOW
+    for role, flag in _SWITCHES.items():
+        if row.get(role, "").lower() in (*_YES, role):
+            flags |= flag
+    return int(flags)

@@ -1,0 +1,125 @@
+"""Lending connections to any number of threads, each with a view of the newest index."""
+
+import sqlite3
+import threading
+import time
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from tophits.common.errors import TophitsError
+from tophits.config.file import Config
+from tophits.index.reader import Index
+from tophits.store import crawled, index_tables
+from tophits.store.database import is_being_written, open_reader, snapshot, translated_errors
+
+_PREVIEW_PAGES = 2000
+_PREVIEW_SECONDS = 20
+_HANDOVER_SECONDS = 2
+_STALE = "The collection has grown since it was indexed; `tophits index` brings it up to date."
+
+
+class ReaderPool:
+    """Keeps idle connections, and what has been read of the current build."""
+
+    def __init__(self, path: Path, config: Config) -> None:
+        self._path, self._config = path, config
+        self._lock = threading.Lock()
+        self._idle: list[sqlite3.Connection] = []
+        self._file: tuple[int, int] | None = None
+        self._build: tuple[str, dict[Hashable, Any]] = ("", {})
+        self._preview_lock = threading.RLock()
+        self._preview: tuple[float, Index] | None = None
+
+    @contextmanager
+    def connection(self) -> Iterator[sqlite3.Connection]:
+        """Lend a connection that sees the collection as it was at one moment."""
+        file, connection = self._borrow()
+        try:
+            with translated_errors(self._path), snapshot(connection):
+                yield connection
+        finally:
+            with self._lock:
+                if file == self._file:
+                    self._idle.append(connection)
+                else:
+                    connection.close()
+
+    @contextmanager
+    def index(self) -> Iterator[Index]:
+        """Lend the index; during a first crawl, one that is made for the occasion."""
+        with self.connection() as connection:
+            build = index_tables.fact(connection, "build")
+            if build is not None:
+                with self._lock:
+                    if self._build[0] != build:
+                        self._build = (build, {})
+                    index = Index(connection, self._build[1])
+                if crawled.last_url(connection) != index.fact("last_url"):
+                    index.notes = (_STALE,)
+                yield index
+                return
+            if not self._is_under_way() and not self._has_index():
+                raise TophitsError(f"{self._path} has no index yet; run `tophits index`.")
+        with self._preview_lock, translated_errors(self._path):
+            yield self._previewed()
+
+    def close(self) -> None:
+        """Close the idle connections; the next call opens new ones."""
+        with self._lock:
+            self._forget_file()
+        with self._preview_lock:
+            self._drop_preview()
+
+    def _borrow(self) -> tuple[tuple[int, int] | None, sqlite3.Connection]:
+        file = None
+        with suppress(OSError):
+            found = self._path.stat()
+            file = (found.st_dev, found.st_ino)
+        with self._lock:
+            if file != self._file:  # another file was moved into its place
+                self._forget_file()
+                self._file = file
+            if self._idle:
+                return file, self._idle.pop()
+        return file, open_reader(self._path)
+
+    def _forget_file(self) -> None:
+        self._file, self._build = None, ("", {})
+        while self._idle:
+            self._idle.pop().close()
+
+    def _is_under_way(self) -> bool:
+        """Say whether there is a writer. A crawl lets go for a moment before it starts to index."""
+        while not is_being_written(self._path):
+            if not 0 <= time.time() - self._path.stat().st_mtime < _HANDOVER_SECONDS:
+                return False
+            time.sleep(0.05)
+        return True
+
+    def _has_index(self) -> bool:
+        """Look again: the writer may have finished since the first look."""
+        with self.connection() as connection:
+            return index_tables.fact(connection, "build") is not None
+
+    def _previewed(self) -> Index:
+        if self._preview and time.monotonic() < self._preview[0]:
+            return self._preview[1]
+        from tophits.index.build import build_index
+
+        self._drop_preview()
+        connection = open_reader(self._path)
+        with snapshot(connection):
+            index_tables.start_private(connection, _PREVIEW_PAGES)
+            report = build_index(connection, self._config)
+        note = f"The collection is still being built; this covers its first {report.pages:,} pages."
+        # The quicker it was to make, the sooner it is made again.
+        until = time.monotonic() + min(4 * report.seconds, _PREVIEW_SECONDS)
+        self._preview = (until, Index(connection, notes=(note,)))
+        return self._preview[1]
+
+    def _drop_preview(self) -> None:
+        if self._preview:
+            self._preview[1].connection.close()
+            self._preview = None

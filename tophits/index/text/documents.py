@@ -1,0 +1,89 @@
+"""What is searched for each node: its own words, its URL's, and the anchors that describe it."""
+
+import re
+import sqlite3
+from collections.abc import Iterator
+from urllib.parse import unquote
+
+import numpy as np
+
+from tophits.common.arrays import Array, distinct, paired, run_starts
+from tophits.common.link_flags import UNENDORSED
+from tophits.index.links.nodes import Nodes, NodeState
+from tophits.index.reader import Index
+from tophits.store import crawled
+from tophits.store.crawled import LinkRows
+
+_NODES_PER_READ = 1024
+_TITLE_BREAK = re.compile(r" (?:[-–—|·•»]|::|--) ")
+_SCHEME = re.compile(r"https?://(www\.)?")
+_EXTENSIONS = ("html", "htm", "shtml", "php", "asp", "aspx", "jsp")
+
+
+def url_text(url: str) -> str:
+    """Return the part of a URL that someone chose as a name, with the host on its own line."""
+    scheme = _SCHEME.match(url)
+    address, mark, query = url[scheme.end() if scheme else 0 :].partition("?")
+    name, _, extension = address.rpartition(".")
+    if scheme and extension in _EXTENSIONS:
+        address = name.removesuffix("index") if name.endswith("/index") else name
+    return unquote(address + mark + query).replace("/", "\n", 1)
+
+
+def title_text(title: str) -> str:
+    """Return a title, and on a second line the page's own name in "Caching | Example Docs"."""
+    name, *rest = _TITLE_BREAK.split(title, maxsplit=1)
+    return f"{title}\n{name}" if rest else title
+
+
+def documents(index: Index, nodes: Nodes) -> Iterator[list[bytes]]:
+    """Yield every node's fields as UTF-8, in the order of `Field`; a noindex page has no words."""
+    connection = index.connection
+    for first in range(0, len(nodes), _NODES_PER_READ):
+        ids = nodes.url[first : first + _NODES_PER_READ].tolist()
+        links = index.links_between(first, first + len(ids))
+        inside, outside = _anchor_fields(connection, nodes.host, links)
+        parts = zip(crawled.urls(connection, ids), crawled.page_texts(connection, ids), strict=True)
+        for node, (url, page) in enumerate(parts, first):
+            fields = [
+                title_text(page.title).encode(),
+                page.headings.encode(),
+                page.text,
+                url_text(url).encode(),
+                inside.get(node, b""),
+                outside.get(node, b""),
+            ]
+            yield [b""] * len(fields) if nodes.state[node] == NodeState.NOINDEX else fields
+
+
+def _anchor_fields(
+    connection: sqlite3.Connection, host: Array, links: LinkRows
+) -> tuple[dict[int, bytes], dict[int, bytes]]:
+    """Return the anchors from inside and from outside each target's host, one a line.
+
+    A host says each wording once, so a footer that is repeated on every page is one voice.
+    """
+    links = links.take((links.source != links.target) & (links.flags & UNENDORSED == 0))
+    ids = distinct(links.anchor)
+    texts = [text.encode() for text in crawled.anchors(connection, ids.tolist())]
+    speaker = paired(links.target, host[links.source])
+    speakers = distinct(speaker)
+    voices = distinct(
+        paired(np.searchsorted(speakers, speaker), np.searchsorted(ids, links.anchor))
+    )
+    speaker, wording = speakers[voices >> 32], voices.astype(np.int32)
+    target = speaker >> 32
+    inside = host[target] == speaker.astype(np.int32)
+    return (
+        _joined(target[inside], wording[inside], texts),
+        _joined(target[~inside], wording[~inside], texts),
+    )
+
+
+def _joined(targets: Array, wordings: Array, texts: list[bytes]) -> dict[int, bytes]:
+    lines = [texts[wording] for wording in wordings.tolist()]
+    starts = run_starts(targets).tolist()
+    return {
+        int(targets[start]): b"\n".join(sorted(lines[start:stop]))
+        for start, stop in zip(starts, [*starts[1:], len(lines)], strict=False)
+    }

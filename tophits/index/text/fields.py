@@ -1,0 +1,24 @@
+"""What the writer and the readers of the text index agree on."""
+
+from enum import IntEnum
+
+
+class TextField(IntEnum):
+    """The parts of a node that hold words."""
+
+    TITLE = 0
+    HEADINGS = 1
+    BODY = 2
+    URL = 3
+    ANCHORS = 4  # from the node's own host
+    OUTSIDE_ANCHORS = 5
+
+
+FIELDS = len(TextField)
+
+# A position is 32 bits: the word's place in its node, its field, and whether it opens or closes a
+# line (a title, a heading, an anchor), not counting stop words and a leading number.
+PLACE_SHIFT = 5
+FIELD_SHIFT = 2
+OPENS_LINE = 2
+CLOSES_LINE = 1

@@ -1,0 +1,108 @@
+"""The graphs, the tensor and the factors as arrays with their labels."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from tophits.analysis.tensors.factors import Factors
+from tophits.analysis.tensors.sparse_tensor import SparseTensor
+from tophits.common.arrays import Array
+from tophits.config.index import Level
+from tophits.config.search import SearchSettings
+from tophits.index.links.nodes import NodeState
+from tophits.index.reader import Index
+from tophits.index.topics.stored import stored_topics
+from tophits.search.baseset import base_set_of
+from tophits.search.neighbourhood import rank_base_set
+from tophits.store import crawled
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """`matrix[i, j]` is the weight of the links from `labels[i]` to `labels[j]`.
+
+    `attributes` holds a value for each node under each name.
+    """
+
+    matrix: csr_array
+    labels: list[str]
+    attributes: dict[str, Array | list[str]]
+
+
+@dataclass(frozen=True, eq=False)
+class LabelledTensor:
+    """The hub × authority × term tensor; `nodes` labels the first two modes."""
+
+    tensor: SparseTensor
+    nodes: list[str]
+    terms: list[str]
+
+
+@dataclass(frozen=True, eq=False)
+class LabelledFactors:
+    """The stored factors, each vector within `error` of the fitted one, and their rows' labels."""
+
+    factors: Factors
+    nodes: list[str]
+    terms: list[str]
+    error: float
+
+
+def whole_graph(index: Index, level: Level) -> Graph:
+    """Return a level's graph, with each node's `pagerank` and whether it was `fetched`."""
+    nodes = np.arange(index.size(level))
+    fetched = np.bincount(index.groups(level), index.array("page.state") == NodeState.FETCHED) > 0
+    attributes: dict[str, Array | list[str]] = {
+        "pagerank": index.array(f"{level}.pagerank").copy(),
+        "fetched": fetched,
+    }
+    if level == "page":
+        attributes["title"] = _titles(index, nodes)
+    return Graph(index.matrix(level, weighted=True), index.names(nodes, level), attributes)
+
+
+def base_graph(index: Index, query: str, settings: SearchSettings) -> Graph:
+    """Return a query's base set with its authority weights, and each page's HITS scores."""
+    base = base_set_of(index, query, settings)
+    attributes: dict[str, Array | list[str]] = {
+        "root": base.in_root,
+        "relevance": base.text,
+        "fetched": index.array("page.state")[base.nodes] == NodeState.FETCHED,
+        "title": _titles(index, base.nodes),
+    }
+    for name in ("authority", "hub"):
+        scored = rank_base_set(base, "hits", hubs=name == "hub")
+        attributes[name] = scored.scores[np.argsort(scored.nodes)]
+    return Graph(base.authority_links, index.names(base.nodes), attributes)
+
+
+def stored_tensor(index: Index) -> LabelledTensor:
+    nodes, terms = _labels(index)
+    coords, values = index.array("tensor.coords").T, index.array("tensor.values")
+    tensor = SparseTensor(coords, values, (len(nodes), len(nodes), len(terms)))
+    return LabelledTensor(tensor, nodes, terms)
+
+
+def stored_factors(index: Index) -> LabelledFactors:
+    stored, (nodes, terms) = stored_topics(index), _labels(index)
+    facts = stored.facts
+    factors = Factors(
+        weights=np.array(facts.weights),
+        hubs=stored.hubs.dense(len(nodes)),
+        authorities=stored.authorities.dense(len(nodes)),
+        terms=stored.terms.dense(len(terms)),
+        fit=facts.fit,
+        steps=tuple(facts.steps),
+        converged=facts.converged,
+    )
+    return LabelledFactors(factors, nodes, terms, facts.error)
+
+
+def _labels(index: Index) -> tuple[list[str], list[str]]:
+    level = stored_topics(index).facts.level
+    return index.names(np.arange(index.size(level)), level), list(index.fact("tensor_terms"))
+
+
+def _titles(index: Index, nodes: Array) -> list[str]:
+    return crawled.titles(index.connection, index.array("page.url")[nodes].tolist())

@@ -1,0 +1,125 @@
+"""Listing topics: all of them, the best for a query, or those that a host takes part in."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tophits.common.answers import Listing
+from tophits.common.arrays import Array
+from tophits.common.errors import UsageError
+from tophits.common.escaping import valid_text
+from tophits.index.reader import Index
+from tophits.index.topics.stored import StoredTopics, stored_topics
+from tophits.reports.scores import NodeScore, TermScore, leading, leading_nodes, level_of
+from tophits.search.blending import NO_TOPIC
+from tophits.search.query import parse
+
+# A topic that matches by less than this share of the best is not worth listing.
+_FAINT = 0.02
+
+
+@dataclass(frozen=True)
+class Topic:
+    """A factor, numbered from 1. `match` is its score for the query or host asked about."""
+
+    number: int
+    weight: float
+    terms: list[TermScore]
+    authorities: list[NodeScore]
+    hubs: list[NodeScore]
+    match: float | None = None
+
+
+@dataclass(frozen=True)
+class Topics(Listing[Topic]):
+    """Some of `total` topics. `fit` and `steps` describe the whole model."""
+
+    fit: float
+    topics: list[Topic]
+    total: int
+    level: str
+    preset: str
+    solver: str
+    steps: list[int]
+    converged: bool
+    query: str | None = None
+    notes: tuple[str, ...] = ()
+
+    columns = ("topic", "weight", "role", "name", "score")
+
+    def _items(self) -> list[Topic]:
+        return self.topics
+
+    def _rows(self) -> Iterator[tuple[Any, ...]]:
+        for topic in self.topics:
+            for role, name, score in members(topic.terms, topic.authorities, topic.hubs):
+                yield topic.number, topic.weight, role, name, score
+
+
+def members(
+    terms: list[TermScore], authorities: list[NodeScore], hubs: list[NodeScore]
+) -> Iterator[tuple[str, str, float]]:
+    """Yield the role, name and score of each member of a topic or a community."""
+    yield from (("term", term.term, term.score) for term in terms)
+    yield from (("authority", node.node, node.score) for node in authorities)
+    yield from (("hub", node.node, node.score) for node in hubs)
+
+
+def list_topics(
+    index: Index, query: str | None, node: str | None, count: int | None, size: int | None
+) -> Topics:
+    """Return `count` topics, each with its `size` leading terms, authorities and hubs."""
+    stored = stored_topics(index)
+    facts = stored.facts
+    notes, matches = [*index.notes, *facts.notes], None
+    if query is not None and node is not None:
+        raise UsageError("Ask for the topics of a query or of a host, not of both.")
+    if query is not None:
+        matches = stored.matches(parse(query, index.analyser).text)
+    elif node is not None:
+        matches = parts_in_topics(index, _nodes_named(index, node))
+    numbers = np.arange(len(facts.weights))[:count] if matches is None else leading(matches, count)
+    if matches is not None:
+        numbers = numbers[matches[numbers] >= _FAINT * matches.max(initial=0.0)]
+    if facts.weights and not len(numbers):
+        notes.append(NO_TOPIC if node is None else f"{node} takes part in no topic.")
+    topics = [_topic(index, stored, number, size, matches) for number in numbers.tolist()]
+    model = (facts.level, facts.preset, facts.solver, facts.steps, facts.converged)
+    query = query and valid_text(query)
+    return Topics(facts.fit, topics, len(facts.weights), *model, query, tuple(notes))
+
+
+def parts_in_topics(index: Index, nodes: list[int]) -> Array:
+    """Return the share that some nodes have in each topic's authorities, plus that in its hubs."""
+    stored = stored_topics(index)
+    parts: Array = stored.authorities.summed_at(nodes) + stored.hubs.summed_at(nodes)
+    return parts
+
+
+def _nodes_named(index: Index, name: str) -> list[int]:
+    """Return the topics' nodes that a name stands for; among pages, a host is all of its own."""
+    level = stored_topics(index).facts.level
+    if level != "page":
+        return [index.node(name, level)]
+    if level_of(index, name) == "page":
+        return [index.node(name)]
+    pages: list[int] = np.flatnonzero(index.groups("host") == index.node(name, "host")).tolist()
+    return pages
+
+
+def _topic(
+    index: Index, stored: StoredTopics, number: int, size: int | None, matches: Array | None
+) -> Topic:
+    level = stored.facts.level
+    terms, scores = stored.terms.of(number)
+    words = [TermScore(stored.labels[terms[at]], float(scores[at])) for at in leading(scores, size)]
+    return Topic(
+        number=number + 1,
+        weight=stored.facts.weights[number],
+        terms=[word for word in words if word.term],
+        authorities=leading_nodes(index, level, *stored.authorities.of(number), size),
+        hubs=leading_nodes(index, level, *stored.hubs.of(number), size),
+        match=None if matches is None else float(matches[number]),
+    )

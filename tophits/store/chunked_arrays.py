@@ -1,0 +1,129 @@
+"""NumPy arrays kept in SQLite in chunks, so that a query reads only the slices it needs."""
+
+import math
+import sqlite3
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from tophits.common.arrays import Array
+
+_CHUNK_BYTES = 1 << 16
+
+
+class ArrayWriter:
+    """Appends rows to a new stored array; the array exists once `close` is called."""
+
+    def __init__(
+        self, connection: sqlite3.Connection, name: str, dtype: DTypeLike, columns: int = 0
+    ) -> None:
+        self._connection = connection
+        self._dtype = np.dtype(dtype).newbyteorder("<")
+        cursor = connection.execute(
+            "INSERT INTO index_arrays (name, dtype, rows, columns) VALUES (?, ?, 0, ?)",
+            (name, self._dtype.str, columns),
+        )
+        self._id = cursor.lastrowid or 0
+        self._next_chunk = self._id << 32
+        self._pending = b""
+        self._rows = 0
+
+    def append(self, values: Array) -> None:
+        self._rows += len(values)
+        for start in range(0, len(values), 1 << 20):
+            part = values[start : start + (1 << 20)].astype(self._dtype, copy=False)
+            data = self._pending + part.tobytes()
+            whole = len(data) - len(data) % _CHUNK_BYTES
+            self._insert(memoryview(data)[:whole])
+            self._pending = data[whole:]
+
+    def close(self) -> None:
+        self._insert(memoryview(self._pending))
+        self._connection.execute(
+            "UPDATE index_arrays SET rows = ? WHERE id = ?", (self._rows, self._id)
+        )
+
+    def _insert(self, data: memoryview) -> None:
+        chunks = [data[at : at + _CHUNK_BYTES] for at in range(0, len(data), _CHUNK_BYTES)]
+        self._connection.executemany(
+            "INSERT INTO index_chunks VALUES (?, ?)", enumerate(chunks, self._next_chunk)
+        )
+        self._next_chunk += len(chunks)
+
+
+def drop_array(connection: sqlite3.Connection, name: str) -> None:
+    """Remove an array, if there is one of that name."""
+    sql = "DELETE FROM index_arrays WHERE name = ? RETURNING id"
+    for (number,) in connection.execute(sql, (name,)).fetchall():
+        chunks = (number << 32, (number + 1 << 32) - 1)
+        connection.execute("DELETE FROM index_chunks WHERE id BETWEEN ? AND ?", chunks)
+
+
+def save_arrays(connection: sqlite3.Connection, arrays: dict[str, Array]) -> None:
+    """Store whole arrays of one or two dimensions under their names."""
+    for name, values in arrays.items():
+        writer = ArrayWriter(connection, name, values.dtype, sum(values.shape[1:]))
+        writer.append(values)
+        writer.close()
+
+
+class StoredArray:
+    """One stored array. It holds no connection, so threads can share what it has cached."""
+
+    def __init__(self, connection: sqlite3.Connection, name: str) -> None:
+        number, dtype, rows, columns = connection.execute(
+            "SELECT id, dtype, rows, columns FROM index_arrays WHERE name = ?", (name,)
+        ).fetchone()
+        self.rows: int = rows
+        self._first_chunk = number << 32
+        self._dtype = np.dtype(dtype)
+        self._row_shape = (columns,) if columns else ()
+        self._row_bytes = self._dtype.itemsize * (columns or 1)
+        # Memory is only really taken as chunks arrive.
+        self._cache = np.empty((rows, *self._row_shape), self._dtype)
+        self._missing = np.ones(math.ceil(rows * self._row_bytes / _CHUNK_BYTES), dtype=bool)
+        self._complete = not rows
+
+    def read(self, connection: sqlite3.Connection, start: int, stop: int) -> Array:
+        """Return a read-only slice, without caching it."""
+        low, high = start * self._row_bytes, min(stop, self.rows) * self._row_bytes
+        chunks = self._chunks(connection, low // _CHUNK_BYTES, (high - 1) // _CHUNK_BYTES)
+        data = memoryview(b"".join(data for (data,) in chunks))[low % _CHUNK_BYTES :]
+        values = np.frombuffer(data[: high - low], self._dtype)
+        return values.reshape(-1, *self._row_shape)
+
+    def whole(self, connection: sqlite3.Connection) -> Array:
+        """Return the whole array, cached. Callers must not change it."""
+        return self._cache if self._complete else self._filled(connection, self._missing)
+
+    def part(self, connection: sqlite3.Connection, start: int, stop: int) -> Array:
+        """Return a slice of the cached array."""
+        first = start * self._row_bytes // _CHUNK_BYTES
+        wanted = self._missing[first : -(-stop * self._row_bytes // _CHUNK_BYTES)]
+        return self._filled(connection, wanted, first)[start:stop]
+
+    def covering(self, connection: sqlite3.Connection, starts: Array, stops: Array) -> Array:
+        """Return the cached array, in which at least the rows `start:stop` are filled in."""
+        if self._complete:
+            return self._cache
+        size = len(self._missing) + 2
+        opened = np.bincount(starts * self._row_bytes // _CHUNK_BYTES, minlength=size)
+        closed = np.bincount(-(-stops * self._row_bytes // _CHUNK_BYTES), minlength=size)
+        return self._filled(connection, self._missing & (np.cumsum(opened - closed)[:-2] > 0))
+
+    def _filled(self, connection: sqlite3.Connection, wanted: Array, first: int = 0) -> Array:
+        if np.count_nonzero(wanted):
+            raw = self._cache.reshape(-1).view(np.uint8)
+            for chunk in (first + np.flatnonzero(wanted)).tolist():
+                ((data,),) = self._chunks(connection, chunk, chunk)
+                at = chunk * _CHUNK_BYTES
+                raw[at : at + len(data)] = np.frombuffer(data, np.uint8)
+                self._missing[chunk] = False
+            self._complete = not self._missing.any()
+        return self._cache
+
+    def _chunks(self, connection: sqlite3.Connection, first: int, last: int) -> sqlite3.Cursor:
+        return connection.execute(
+            "SELECT data FROM index_chunks WHERE id BETWEEN ? AND ? ORDER BY id",
+            (self._first_chunk + int(first), self._first_chunk + int(last)),
+        )
