@@ -1,0 +1,116 @@
+"""Work over partitions, so that each rule is written once for one process and for a cluster.
+
+These classes do the work here, where by default all the data is one partition. Their subclasses in
+`cluster` do it on Dask. So a function that is handed over must be importable by name, must not
+change its arguments, and must be safe to call twice.
+"""
+
+import operator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from tophits.common.arrays import Array, distinct
+
+T = TypeVar("T")
+R = TypeVar("R")
+#: A named tuple of equally long arrays. A column may be None, if it is in every partition.
+Columns = TypeVar("Columns", bound=tuple[Any, ...])
+
+
+@dataclass(frozen=True)
+class Runner:
+    """Decides where work is done, and how many rows are handled at a time."""
+
+    partition_size: int = 1 << 62
+
+    def map(self, function: Callable[..., R], items: Iterable[Any], *shared: Any) -> Iterator[R]:
+        """Yield `function(item, *shared)` for each item, in order."""
+        return (function(item, *shared) for item in items)
+
+    def partitioned(self, partitions: Iterable[T]) -> "Partitioned[T]":
+        """Hand over at least one partition. They are taken one at a time."""
+        return Partitioned(self, list(partitions))
+
+    def slices(self, rows: int) -> list[slice]:
+        """Cut a number of rows into partitions; no rows make one empty partition."""
+        starts = range(0, max(rows, 1), self.partition_size)
+        return [slice(start, min(start + self.partition_size, rows)) for start in starts]
+
+
+LOCAL = Runner()
+
+
+class Partitioned(Generic[T]):
+    """Data in one or more partitions. Every call gets the `shared` values after its partition."""
+
+    def __init__(self, runner: Runner, partitions: list[Any]) -> None:
+        self.runner, self._partitions = runner, partitions
+
+    def __len__(self) -> int:
+        return len(self._partitions)
+
+    def __iter__(self) -> Iterator[T]:
+        """Bring the partitions to this process, one at a time."""
+        return iter(self._partitions)
+
+    def map(self, function: Callable[..., R], *shared: Any) -> "Partitioned[R]":
+        """Return what a function makes of each partition, and leave that where the data is."""
+        return Partitioned(self.runner, list(self.collect(function, *shared)))
+
+    def collect(self, function: Callable[..., R], *shared: Any) -> Iterator[R]:
+        """Yield what a function makes of each partition, in order."""
+        return self.runner.map(function, self._partitions, *shared)
+
+    def sum(self, function: Callable[..., R], *shared: Any) -> R:
+        """Add up what a function makes of each partition; masks add up to their union."""
+        return reduce(operator.add, self.collect(function, *shared))
+
+    def regroup(self, key: Callable[..., Array], *shared: Any) -> "Partitioned[T]":
+        """Deal out the rows of `Columns` so that each partition has a range of keys, ascending.
+
+        Rows with equal keys keep their order. Rows within a partition are not sorted.
+        """
+        if len(self) == 1:
+            return self
+        rows, keys = concatenated(self._partitions), np.concatenate([*self.collect(key, *shared)])
+        size = self.runner.partition_size
+        cuts = distinct(np.sort(keys)[size::size])
+        place = np.searchsorted(cuts, keys, "right")
+        return Partitioned(self.runner, [taken(rows, place == at) for at in range(len(cuts) + 1)])
+
+    def hold(self, load: Callable[..., R], *shared: Any) -> "Shards[R]":
+        """Keep `load(consecutive partitions, *shared)` in each worker's memory, for a solver."""
+        return Shards([load([partition], *shared) for partition in self._partitions])
+
+
+class Shards(Generic[T]):
+    """What the workers hold while a solver iterates: one shard each, in the partitions' order."""
+
+    def __init__(self, shards: list[Any]) -> None:
+        self._shards = shards
+
+    def collect(self, method: Callable[..., R], *shared: Any, own: Sequence[Any] = ()) -> list[R]:
+        """Return `method(shard, *shared)` of each; with `own`, its own item is a last argument."""
+        return [method(shard, *shared, *own[at : at + 1]) for at, shard in enumerate(self._shards)]
+
+    def sum(self, method: Callable[..., R], *shared: Any, own: Sequence[Any] = ()) -> R:
+        """Add up the results of `collect`, always in the same order."""
+        return reduce(operator.add, self.collect(method, *shared, own=own))
+
+
+def concatenated(tables: Iterable[Columns]) -> Columns:
+    """Return tables end to end."""
+    first, *others = tables
+    if not others:
+        return first
+    columns = zip(first, *others, strict=True)
+    return type(first)(*(None if parts[0] is None else np.concatenate(parts) for parts in columns))
+
+
+def taken(table: Columns, rows: Array | slice) -> Columns:
+    """Return some rows of a table."""
+    return type(table)(*(None if column is None else column[rows] for column in table))
