@@ -16,7 +16,7 @@ from tophits.common.arguments import Files, count_of, listed, whole_number
 from tophits.common.errors import UsageError
 from tophits.common.progress import OnProgress, silent
 from tophits.config.fields import changed, choice
-from tophits.config.file import for_indexing, load_config
+from tophits.config.file import Config, for_indexing, load_config
 from tophits.config.index import LEVELS, Level
 from tophits.config.search import METHODS
 from tophits.index.pool import ReaderPool
@@ -56,7 +56,7 @@ class Collection:
         self.path = Path(path).expanduser()
         self.config = load_config(config, cluster)
         self._backend = Backend(self.path, self.config)
-        self._readers = ReaderPool(self.path, self.config)
+        self._readers = ReaderPool(self.path, self.config, _rebuild)
         weakref.finalize(self, self._readers.close)
         weakref.finalize(self, self._backend.close)
 
@@ -195,6 +195,7 @@ class Collection:
         """Store the PageRank of the pages that match `words`, for search; None forgets it."""
         from tophits.search.indexing import name_topic
 
+        self._readers.upgrade()
         name_topic(self.path, name, words, self.config.rank)
 
     def named_topics(self) -> dict[str, str]:
@@ -311,3 +312,8 @@ class Collection:
         with self._readers.index() as index:
             level = choice("level", level, LEVELS)
             return export.write_scores(index, level, self.config.rank, path, kind)
+
+
+def _rebuild(path: Path, config: Config, on_progress: OnProgress) -> IndexReport:
+    """Index in this process, whatever the cluster: a query should not start one."""
+    return Backend(path, Config()).rebuild(config, on_progress)

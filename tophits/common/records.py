@@ -33,6 +33,10 @@ class Page:
     etag: str | None = None
     last_modified: str | None = None
     flaws: Mapping[str, int] = field(default_factory=dict)
+    #: The fragment that leads to each heading, one a line; empty where it has none.
+    heading_ids: str = ""
+    #: The ids that the page defines, and the fragments that its links name.
+    fragments: str = ""
     #: Text and boilerplate in zlib format: made here, so that workers compress and not the writer.
     packed: tuple[bytes, bytes] = field(init=False, repr=False, compare=False)
 

@@ -3,16 +3,20 @@
 import sqlite3
 import threading
 import time
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from tophits.common.errors import TophitsError
+from tophits.common.progress import OnProgress, silent
 from tophits.config.file import Config
 from tophits.index.reader import Index
+from tophits.index.upgrade import stored_config
 from tophits.store import crawled, index_tables
 from tophits.store.database import is_being_written, open_reader, snapshot, translated_errors
+
+Rebuild: TypeAlias = Callable[[Path, Config, OnProgress], object]
 
 _PREVIEW_PAGES = 2000
 _PREVIEW_SECONDS = 20
@@ -23,8 +27,9 @@ _STALE = "The collection has grown since it was indexed; `tophits index` brings 
 class ReaderPool:
     """Keeps idle connections, and what has been read of the current build."""
 
-    def __init__(self, path: Path, config: Config) -> None:
-        self._path, self._config = path, config
+    def __init__(self, path: Path, config: Config, rebuild: Rebuild | None = None) -> None:
+        self._path, self._config, self._rebuild = path, config, rebuild
+        self._upgrade_lock = threading.Lock()
         self._lock = threading.Lock()
         self._idle: list[sqlite3.Connection] = []
         self._file: tuple[int, int] | None = None
@@ -60,10 +65,23 @@ class ReaderPool:
                     index.notes = (_STALE,)
                 yield index
                 return
-            if not self._is_under_way() and not self._has_index():
-                raise TophitsError(f"{self._path} has no index yet; run `tophits index`.")
-        with self._preview_lock, translated_errors(self._path):
-            yield self._previewed()
+        self.upgrade()
+        if not self._has_index() and self._is_under_way():
+            with self._preview_lock, translated_errors(self._path):
+                yield self._previewed()
+        elif self._has_index():
+            with self.index() as index:
+                yield index
+        else:
+            raise TophitsError(f"{self._path} has no index yet; run `tophits index`.")
+
+    def upgrade(self, on_progress: OnProgress = silent) -> None:
+        """Rebuild an index that an older format left, unless a writer is about to replace it."""
+        with self._upgrade_lock:
+            with self.connection() as connection:
+                config = stored_config(connection)
+            if config and self._rebuild and not is_being_written(self._path):
+                self._rebuild(self._path, config, on_progress)
 
     def close(self) -> None:
         """Close the idle connections; the next call opens new ones."""

@@ -24,6 +24,7 @@ def clear(connection: sqlite3.Connection) -> None:
     for table, columns in _TABLES.items():
         connection.execute(f"DROP TABLE IF EXISTS {table}")
         connection.execute(f"CREATE TABLE {table} {columns}")
+    connection.execute("DELETE FROM changed_urls")
 
 
 def start_private(connection: sqlite3.Connection, pages: int) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from sqlite_utils import Database
 
 from tophits.store.frontier_schema import FRONTIER_TABLES
+from tophits.store.history_schema import HISTORY_TABLES
 from tophits.store.version import APPLICATION_ID, FORMAT_VERSION
 
 _CRAWL_TABLES = """
@@ -84,13 +85,38 @@ CREATE TABLE named_topics (name TEXT PRIMARY KEY, words TEXT NOT NULL) WITHOUT R
 """
 
 
+_FORMAT_2_TABLES = """
+ALTER TABLE texts ADD COLUMN heading_ids TEXT NOT NULL DEFAULT '';
+ALTER TABLE texts ADD COLUMN fragments TEXT NOT NULL DEFAULT '';
+
+-- What the collection's owner has decided about its sites.
+CREATE TABLE site_prefixes (prefix TEXT PRIMARY KEY, site TEXT NOT NULL) WITHOUT ROWID;
+CREATE TABLE dropped_sites (site TEXT PRIMARY KEY) WITHOUT ROWID;
+CREATE TABLE site_tags (
+    site TEXT NOT NULL, key TEXT NOT NULL, value TEXT NOT NULL, PRIMARY KEY (site, key)
+) WITHOUT ROWID;
+"""
+
+
 def _create(db: Database) -> None:
-    for statement in (_CRAWL_TABLES + FRONTIER_TABLES).split(";\n"):
+    _run(db, _CRAWL_TABLES + FRONTIER_TABLES)
+
+
+def _add_history_and_sites(db: Database) -> None:
+    _run(db, _FORMAT_2_TABLES + HISTORY_TABLES)
+    if db["index_facts"].exists():
+        # Without its build id the index is not read; its settings stay, for the rebuild.
+        db.execute("UPDATE index_facts SET name = 'outdated' WHERE name = 'build'")
+
+
+def _run(db: Database, script: str) -> None:
+    """Run statements inside the open transaction, which `executescript` would commit."""
+    for statement in script.split(";\n"):
         db.execute(statement)
 
 
 #: Step n turns a file of format n into one of format n + 1. A released step never changes.
-MIGRATIONS: tuple[Callable[[Database], None], ...] = (_create,)
+MIGRATIONS: tuple[Callable[[Database], None], ...] = (_create, _add_history_and_sites)
 
 
 def migrate(connection: sqlite3.Connection) -> None:

@@ -29,7 +29,7 @@ class _PageRows(NamedTuple):
     """A page as its tables hold it, without its own id."""
 
     page: tuple[Any, ...]
-    texts: tuple[str, bytes, bytes]
+    texts: tuple[str, bytes, bytes, str, str]
     links: list[tuple[int, int, int, int]]
     flaws: list[tuple[str, int]]
 
@@ -102,12 +102,14 @@ class RecordWriter:
             " CASE WHEN count(weight) THEN total(coalesce(weight, 1)) END"
             " FROM temp.edges GROUP BY source, target, anchor, flags"
         )
+        self._execute("INSERT OR IGNORE INTO changed_urls SELECT source FROM temp.edges")
         self._execute("DELETE FROM temp.edges")
 
     def _replace(self, node: int, record: Record, kind: str | None) -> None:
         if isinstance(record, Page):
             self._put_page(node, record, kind)
             return
+        self._execute("INSERT OR IGNORE INTO changed_urls VALUES (?)", (node,))
         if kind == "page":
             affected = self._copies.affected(node, record.url)
             self._remove(node, kind)
@@ -125,6 +127,7 @@ class RecordWriter:
         rows = self._rows(page)
         if kind == "page" and rows == self._stored_rows(node):
             return
+        self._execute("INSERT OR IGNORE INTO changed_urls VALUES (?)", (node,))
         affected = self._copies.affected(node, page.url)
         if kind:
             self._remove(node, kind)
@@ -134,7 +137,7 @@ class RecordWriter:
             f"INSERT INTO pages (id, {_PAGE_COLUMNS}) VALUES (?{', ?' * len(rows.page)})",
             (node, *rows.page),
         )
-        self._execute("INSERT INTO texts VALUES (?, ?, ?, ?)", (node, *rows.texts))
+        self._execute("INSERT INTO texts VALUES (?, ?, ?, ?, ?, ?)", (node, *rows.texts))
         self._insert_links(node, rows.links)
         for flaw in rows.flaws:
             self._execute("INSERT INTO flaws VALUES (?, ?, ?)", (node, *flaw))
@@ -146,7 +149,7 @@ class RecordWriter:
         facts = (page.status, page.title, page.fetched_at, page.digest, page.noindex, page.nofollow)
         return _PageRows(
             (*facts, canonical, page.etag, page.last_modified),
-            (page.headings, *page.packed),
+            (page.headings, *page.packed, page.heading_ids, page.fragments),
             sorted([(urls[url], anchors[text], flags, n) for url, text, flags, n in page.links]),
             sorted(page.flaws.items()),
         )
@@ -157,7 +160,7 @@ class RecordWriter:
 
         return _PageRows(
             rows(f"SELECT {_PAGE_COLUMNS} FROM pages WHERE id = ?")[0],
-            rows("SELECT headings, text, boilerplate FROM texts WHERE id = ?")[0],
+            rows("SELECT * FROM texts WHERE id = ?")[0][1:],
             rows(
                 "SELECT target, anchor, flags, count FROM links WHERE source = ? ORDER BY 1, 2, 3"
             ),
