@@ -14,7 +14,7 @@ def random_tensor(shape, entries, seed=0):
 
 def as_factors(weights, matrices):
     units = [matrix / np.linalg.norm(matrix, axis=0) for matrix in matrices]
-    return Factors(np.array(weights, float), *units, fit=0.0, steps=(), converged=False)
+    return Factors(np.array(weights, float), *units[:3], 0.0, (), False, further=tuple(units[3:]))
 
 
 def random_factors(shape, rank, seed=0):
@@ -30,7 +30,8 @@ def planted(weights, shape=(24, 20, 32), seed=0):
 
 
 def dense(factors):
-    return np.einsum("r,ir,jr,kr->ijk", factors.weights, *factors.matrices)
+    modes = "ijklm"[: len(factors.matrices)]
+    return np.einsum(f"r,{'r,'.join(modes)}r->{modes}", factors.weights, *factors.matrices)
 
 
 def dense_fit(array, factors):

@@ -65,7 +65,9 @@ def hits(
     factors = np.ones(size)
     if relevance is not None:
         factors = validation.as_node_weights(relevance, size, "relevance")
-    graph = _Reweighted(SparseLinkOperator(links), SparseLinkOperator(hub_links), shares(factors))
+    graph = _ReweightedOperator(
+        SparseLinkOperator(links), SparseLinkOperator(hub_links), shares(factors)
+    )
     return solve_hits(graph, tolerance, max_steps, links if factors.all() else None)
 
 
@@ -117,7 +119,7 @@ def _same_links(first: csr_array, second: csr_array) -> bool:
 
 
 @dataclass(frozen=True)
-class _Reweighted:
+class _ReweightedOperator:
     """Bharat and Henzinger's products: each direction has its weights, each node its relevance."""
 
     authority_links: LinkOperator

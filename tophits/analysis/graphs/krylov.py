@@ -7,7 +7,7 @@ import numpy as np
 
 from tophits.analysis.vectors import Floats, length, unit
 
-BASIS = 24
+BASIS_SIZE = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,27 +20,31 @@ class ArnoldiResult:
 
 
 def power_limit(
-    step: Callable[[Floats], Floats], start: Floats, tolerance: float, max_steps: int
+    step: Callable[[Floats], Floats],
+    start: Floats,
+    tolerance: float,
+    max_steps: int,
+    basis_size: int = BASIS_SIZE,
 ) -> ArnoldiResult:
     """Return the direction that repeating a non-negative linear `step` from `start` tends to.
 
     Only combinations of the iterates are searched, so a tied leading eigenvalue gives the same
-    vector as the plain iteration would.
+    vector as the plain iteration would. Up to `basis_size` + 1 iterates are held at once.
     """
     limit = ArnoldiResult(unit(start), 0, np.inf)
     while limit.residual > tolerance and limit.steps < max_steps:
-        cycle = _arnoldi(step, limit.vector, tolerance, min(BASIS, max_steps - limit.steps))
+        cycle = _arnoldi(step, limit.vector, tolerance, min(basis_size, max_steps - limit.steps))
         limit = ArnoldiResult(cycle.vector, limit.steps + cycle.steps, cycle.residual)
     return limit
 
 
 def _arnoldi(
-    step: Callable[[Floats], Floats], start: Floats, tolerance: float, most: int
+    step: Callable[[Floats], Floats], start: Floats, tolerance: float, max_steps: int
 ) -> ArnoldiResult:
-    basis = np.empty((most + 1, len(start)))
+    basis = np.empty((max_steps + 1, len(start)))
     basis[0] = start
-    projected = np.zeros((most + 1, most))
-    for steps in range(1, most + 1):
+    projected = np.zeros((max_steps + 1, max_steps))
+    for steps in range(1, max_steps + 1):
         fresh = step(basis[steps - 1])
         projected[:steps, steps - 1] = _orthogonalise(fresh, basis[:steps])
         projected[steps, steps - 1] = outside = length(fresh)

@@ -1,13 +1,19 @@
 """A graph as the solvers see it: two matrix-vector products."""
 
+from collections.abc import Callable
 from typing import Protocol
 
+import numpy as np
 from scipy.sparse import csr_array
 
-from tophits.analysis.vectors import Floats
+from tophits.analysis.kernels import numba_available
+from tophits.analysis.vectors import Floats, Ints
 
 # With fewer links, SciPy has finished before Numba has loaded.
 COMPILE_FROM = 1_000_000
+
+# Given some rows as (bounds, targets, weights or None) and the scores, updates the sums in place.
+RowProduct = Callable[[Ints, Ints, Floats | None, Floats, Floats], None]
 
 
 class LinkOperator(Protocol):
@@ -42,8 +48,9 @@ class SparseLinkOperator:
 
 
 def worth_compiling(links: csr_array, compiled: bool | None) -> bool:
-    """Say whether to use Numba; `compiled=None` chooses by size."""
-    return bool(links.nnz >= COMPILE_FROM if compiled is None else compiled and links.nnz)
+    """Say whether to use Numba, where it is installed; `compiled=None` chooses by size."""
+    wanted = links.nnz >= COMPILE_FROM if compiled is None else compiled and links.nnz
+    return bool(wanted) and numba_available()
 
 
 def products_of(links: csr_array, compiled: bool | None = None) -> LinkOperator:
@@ -53,3 +60,30 @@ def products_of(links: csr_array, compiled: bool | None = None) -> LinkOperator:
     from tophits.analysis.kernels.links import CompiledLinkOperator
 
     return CompiledLinkOperator(links)
+
+
+def row_products() -> tuple[RowProduct, RowProduct]:
+    """Return functions that set `sums = A·scores` and add `Aᵀ·scores`, for some rows of A."""
+    if not numba_available():
+        return _gather_with_scipy, _scatter_with_scipy
+    from tophits.analysis.kernels.links import gather_links, scatter_links
+
+    return gather_links, scatter_links
+
+
+def _gather_with_scipy(
+    bounds: Ints, targets: Ints, weights: Floats | None, scores: Floats, sums: Floats
+) -> None:
+    sums[:] = _rows(bounds, targets, weights, len(scores)) @ scores
+
+
+def _scatter_with_scipy(
+    bounds: Ints, targets: Ints, weights: Floats | None, scores: Floats, sums: Floats
+) -> None:
+    sums += _rows(bounds, targets, weights, len(sums)).T @ scores
+
+
+def _rows(bounds: Ints, targets: Ints, weights: Floats | None, size: int) -> csr_array:
+    own = slice(bounds[0], bounds[-1])
+    data = np.ones(len(targets[own])) if weights is None else weights[own]
+    return csr_array((data, targets[own], bounds - bounds[0]), (len(bounds) - 1, size))

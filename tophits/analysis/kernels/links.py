@@ -9,7 +9,7 @@ from tophits.analysis.vectors import Floats, Ints
 
 # Each part sums into a vector of its own, which pays only if it has this many links for each node.
 LINKS_PER_NODE = 8
-MOST_PARTS = 8
+MAX_PARTS = 8
 
 
 @kernel
@@ -35,7 +35,7 @@ def scatter_links(
 
 
 class CompiledLinkOperator:
-    """`Products` over `parts`: spans of sources that have about as many links as each other."""
+    """A `LinkOperator` over `parts`: spans of sources with about equal numbers of links."""
 
     def __init__(self, links: csr_array) -> None:
         self.size: int = links.shape[0]
@@ -44,7 +44,7 @@ class CompiledLinkOperator:
         self._targets = links.indices.view(f"u{links.indices.itemsize}")
         self._weights = None if (links.data == 1).all() else links.data
         count = links.nnz // (LINKS_PER_NODE * self.size + 1) // 2 * 2
-        self.parts = balanced_spans(links.indptr, min(max(count, 2), MOST_PARTS))
+        self.parts = balanced_spans(links.indptr, min(max(count, 2), MAX_PARTS))
 
     def rows(self, part: slice) -> tuple[Ints, Ints, Floats | None]:
         """Return `(bounds, targets, weights)` of a part's links, as the kernels take them."""

@@ -75,7 +75,7 @@ def check_settings(rank: int, start: str | Factors, seed: int) -> None:
 
 def random_start(shape: tuple[int, ...], rank: int, seed: int) -> CPModel:
     """Return positive random components, no more than any tensor of this shape can need."""
-    rank = min(rank, math.prod(sorted(shape)[:2]))
+    rank = min(rank, math.prod(sorted(shape)[:-1]))
     random = np.random.default_rng(seed)
     return CPModel.scaled(np.ones(rank), [random.random((size, rank)) for size in shape])
 

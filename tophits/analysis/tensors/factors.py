@@ -17,7 +17,7 @@ class Factors:
 
     `fit` is `1 − ‖X − model‖ / ‖X‖`. `steps` has one count for each greedy factor, or the one
     count of sweeps. `residual` is the last change in what the solver watches: the fit or, for
-    greedy factors, the least settled weight.
+    greedy factors, the least settled weight. `further` has a matrix for each mode past the third.
     """
 
     weights: Floats
@@ -28,6 +28,7 @@ class Factors:
     steps: tuple[int, ...]
     converged: bool
     residual: float = 0.0
+    further: tuple[Floats, ...] = ()
 
     @property
     def rank(self) -> int:
@@ -35,9 +36,9 @@ class Factors:
         return len(self.weights)
 
     @property
-    def matrices(self) -> tuple[Floats, Floats, Floats]:
-        """Hubs, authorities and terms, in the order of the tensor's modes."""
-        return self.hubs, self.authorities, self.terms
+    def matrices(self) -> tuple[Floats, ...]:
+        """Hubs, authorities, terms and any further matrices, in the order of the tensor's modes."""
+        return self.hubs, self.authorities, self.terms, *self.further
 
 
 class Match(NamedTuple):
@@ -51,15 +52,15 @@ class Match(NamedTuple):
 def match_factors(first: Factors, second: Factors) -> list[Match]:
     """Pair factors one to one for the greatest total similarity, in the order of `first`.
 
-    Similarity is the product of the three modes' cosines: 1 for the same factor, 0 for unrelated
+    Similarity is the product of the modes' cosines: 1 for the same factor, 0 for unrelated
     or opposite ones. Where the ranks differ, the spare factors are left out.
     """
     from scipy.optimize import linear_sum_assignment
 
+    if list(map(len, first.matrices)) != list(map(len, second.matrices)):
+        raise UsageError("Only factors of tensors with the same shape can be matched.")
     similarity = np.ones((first.rank, second.rank))
     for ours, theirs in zip(first.matrices, second.matrices, strict=True):
-        if len(ours) != len(theirs):
-            raise UsageError("Only factors of tensors with the same shape can be matched.")
         similarity *= np.einsum("ir,is->rs", ours, theirs)
     similarity = similarity.clip(0.0, 1.0)
     pairs = zip(*linear_sum_assignment(similarity, maximize=True), strict=True)

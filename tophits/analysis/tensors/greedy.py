@@ -6,12 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tophits.analysis import validation
-from tophits.analysis.tensors.contractions import (
-    MODES,
-    OTHER_MODES,
-    CompactedTensor,
-    TensorOperator,
-)
+from tophits.analysis.tensors.contractions import CompactedTensor, TensorOperator, product_except
 from tophits.analysis.tensors.extrapolation import AitkenAccelerator
 from tophits.analysis.tensors.factors import Factors
 from tophits.analysis.tensors.model import CPModel, fit_of
@@ -62,10 +57,10 @@ def solve_greedy(
     found: list[_ConvergedTerm] = []
     with serial_blas():
         while len(found) < rank and remainder.fit < 1:
-            settled = _settle(remainder, ones, tolerance, max_steps, extrapolate)
+            settled = _converge(remainder, ones, tolerance, max_steps, extrapolate)
             if settled is None:
                 seeded = [random.standard_normal(size) for size in tensor.shape]
-                settled = _settle(remainder, seeded, tolerance, max_steps, extrapolate)
+                settled = _converge(remainder, seeded, tolerance, max_steps, extrapolate)
             if settled is None:
                 break
             remainder.subtract(settled.factor)
@@ -117,9 +112,9 @@ class _ResidualTensor:
     def step(self, factor: _RankOneTerm) -> _RankOneTerm | None:
         """Refit each mode in turn; None means that `factor` is orthogonal to the remainder."""
         vectors, overlaps = list(factor.vectors), list(factor.overlaps)
-        for mode, (left, right) in zip(MODES, OTHER_MODES, strict=True):
+        for mode in range(len(vectors)):
             vector = self.tensor.mttkrp(mode, [v[:, None] for v in vectors])[:, 0]
-            vector -= (self.weights * overlaps[left] * overlaps[right]) @ self.rows[mode]
+            vector -= product_except(mode, overlaps, self.weights) @ self.rows[mode]
             weight = math.sqrt(vector @ vector)
             if weight <= 1e-13 * self.tensor.norm:
                 return None
@@ -128,14 +123,18 @@ class _ResidualTensor:
         return _RankOneTerm(weight, vectors, overlaps)
 
 
-def _settle(
-    remainder: _ResidualTensor, start: list[Floats], tolerance: float, most: int, extrapolate: bool
+def _converge(
+    remainder: _ResidualTensor,
+    start: list[Floats],
+    tolerance: float,
+    max_steps: int,
+    extrapolate: bool,
 ) -> _ConvergedTerm | None:
     """Repeat the step until the weight settles; None means that the start leads nowhere."""
     factor, steps, change = remainder.start(start), 0, math.inf
-    trail = AitkenAccelerator()
-    while change > tolerance and steps < most:
-        ahead = trail.ahead(factor.vectors) if extrapolate else None
+    accelerator = AitkenAccelerator()
+    while change > tolerance and steps < max_steps:
+        ahead = accelerator.ahead(factor.vectors) if extrapolate else None
         better = remainder.step(factor if ahead is None else remainder.start(ahead))
         steps += 1
         if ahead is not None:

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tophits.analysis.tensors.contractions import MODES, OTHER_MODES
 from tophits.analysis.tensors.factors import Factors
 from tophits.analysis.vectors import Floats, main_sign, reciprocal
 
@@ -58,19 +57,22 @@ class CPModel:
         return CPModel(np.r_[self.weights, other.weights], matrices)
 
     def mttkrp(self, mode: int, factors: Sequence[Floats]) -> Floats:
-        """Contract the model, without forming it, as `Contractions.mttkrp` does a tensor."""
-        left, right = (self.matrices[other].T @ factors[other] for other in OTHER_MODES[mode])
-        return self.matrices[mode] @ (self.weights[:, None] * left * right)
+        """Contract the model, without forming it, as `TensorOperator.mttkrp` does a tensor."""
+        mixture = self.weights[:, None]
+        for other, matrix in enumerate(self.matrices):
+            if other != mode:
+                mixture = mixture * (matrix.T @ factors[other])
+        return self.matrices[mode] @ mixture
 
     def merged(self, cosine: float) -> "CPModel":
         """Return the model without weightless components, and with repeated ones added up.
 
-        Two components repeat when they are parallel, to within `cosine`, in two modes: their
-        sum is then a single component.
+        Two components repeat when they are parallel, to within `cosine`, in all modes but one:
+        their sum is then a single component.
         """
         model = self.only(range(self.rank))
         cosines = np.array([matrix.T @ matrix for matrix in self.matrices])
-        repeats = np.triu((np.abs(cosines) >= cosine).sum(axis=0) >= 2, k=1)
+        repeats = np.triu((np.abs(cosines) >= cosine).sum(axis=0) >= len(cosines) - 1, k=1)
         for kept, spare in np.argwhere(repeats):
             if model.weights[kept] and model.weights[spare]:
                 model._absorb(kept, spare, cosines[:, kept, spare])
@@ -92,10 +94,10 @@ class CPModel:
     def as_factors(
         self, fit: float, steps: Sequence[int], residual: float, converged: bool
     ) -> Factors:
-        """Return the finished result, with mainly positive authorities and terms."""
+        """Return the finished result, mainly positive in every mode but the first."""
         signs = np.array([[main_sign(column) for column in m.T] for m in self.matrices])
-        signs[0] = signs[1] * signs[2]
-        hubs, authorities, terms = (self.matrices[mode] * signs[mode] + 0.0 for mode in MODES)
+        signs[0] = signs[1:].prod(axis=0)
+        u, v, w, *further = (m * sign + 0.0 for m, sign in zip(self.matrices, signs, strict=True))
         return Factors(
-            self.weights, hubs, authorities, terms, fit, tuple(steps), converged, residual
+            self.weights, u, v, w, fit, tuple(steps), converged, residual, tuple(further)
         )

@@ -4,7 +4,7 @@ import numpy as np
 
 from tophits.analysis import validation
 from tophits.analysis.tensors.als import check_settings, given_start, random_start
-from tophits.analysis.tensors.contractions import MODES, CompactedTensor, TensorOperator
+from tophits.analysis.tensors.contractions import CompactedTensor, TensorOperator
 from tophits.analysis.tensors.factors import Factors
 from tophits.analysis.tensors.model import CPModel, unit_columns
 from tophits.analysis.tensors.sparse_tensor import SparseTensor
@@ -16,7 +16,7 @@ from tophits.common.errors import UsageError
 # Each new component is the best of this many candidates, after this many steps.
 CANDIDATES = 4
 CANDIDATE_STEPS = 4
-# Components this close in two modes are one topic.
+# Components this close in all modes but one are one topic.
 SAME_TOPIC = 0.99
 REPLACEMENT_ROUNDS = 2
 
@@ -111,11 +111,11 @@ def _best_component(tensor: TensorOperator, model: CPModel, unexplained: Floats)
     vectors[1][:, 1:] = 0.0
     vectors[1][authorities, 1 + np.arange(len(authorities))] = 1.0
     # Until a candidate has a shape, what the model overshoots elsewhere would cancel it out.
-    for mode in (0, 2):
+    for mode in (0, *range(2, len(vectors))):
         data = tensor.mttkrp(mode, vectors)
         left = np.maximum(data - model.mttkrp(mode, vectors), 0.0)
         vectors[mode] = unit_columns(left + 1e-3 * data)[0]
-    for mode in MODES * CANDIDATE_STEPS:
+    for mode in [*range(len(vectors))] * CANDIDATE_STEPS:
         left = tensor.mttkrp(mode, vectors) - model.mttkrp(mode, vectors)
         vectors[mode], weights = unit_columns(np.maximum(left, 0.0))
     return CPModel(weights, vectors).only([int(np.argmax(weights))])

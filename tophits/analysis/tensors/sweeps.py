@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tophits.analysis.tensors.contractions import MODES, OTHER_MODES, TensorOperator
+from tophits.analysis.tensors.contractions import TensorOperator, product_except
 from tophits.analysis.tensors.model import CPModel, fit_of
 from tophits.analysis.threads import blocks, each
 from tophits.analysis.vectors import Floats, reciprocal
@@ -15,8 +15,8 @@ BLOCK = 2048
 
 # Given a block of an MTTKRP and the present rows, writes better rows over the latter.
 RowUpdate = Callable[[Floats, Floats], None]
-# Given the Gram matrix of the other two modes, prepares the update.
-Rule = Callable[[Floats], RowUpdate]
+# Given the Gram matrix of the other modes, prepares the update.
+UpdateRule = Callable[[Floats], RowUpdate]
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,7 @@ class SweepResult:
 def refit(
     tensor: TensorOperator,
     start: CPModel,
-    rule: Rule,
+    rule: UpdateRule,
     tolerance: float,
     max_steps: int,
     grams: list[Floats] | None = None,
@@ -47,8 +47,8 @@ def refit(
     grams = list(grams or (matrix.T @ matrix for matrix in start.matrices))
     fit, steps, change = -np.inf, 0, np.inf
     while change >= tolerance and steps < max_steps:
-        for mode, (left, right) in zip(MODES, OTHER_MODES, strict=True):
-            update = rule(grams[left] * grams[right])
+        for mode in range(len(matrices)):
+            update = rule(product_except(mode, grams))
             grams[mode], inner = _refit_mode(tensor.mttkrp(mode, matrices), matrices[mode], update)
         unexplained = tensor.norm**2 - 2 * inner + float(np.prod(grams, axis=0).sum())
         previous, fit = fit, fit_of(unexplained, tensor.norm)
