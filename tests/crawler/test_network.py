@@ -4,7 +4,7 @@ import pytest
 
 from tests.crawler.sites import moved, page, self_signed, tree
 from tophits.common.errors import TophitsError, UsageError
-from tophits.crawler.spider.addresses import is_private
+from tophits.crawler.spider.address_guard import is_private
 
 
 @pytest.fixture

@@ -1,1 +1,1 @@
-"""Everything that brings pages and links in: the spider and the readers of saved crawls."""
+"""Crawling: `frontier` decides what to fetch and stores the results; `spider` fetches."""

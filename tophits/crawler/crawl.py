@@ -15,7 +15,7 @@ from typing import IO
 from tophits.common.errors import TophitsError
 from tophits.common.progress import OnProgress, Progress, silent
 from tophits.config.crawl import CrawlSettings
-from tophits.crawler.job import Job, checked_job
+from tophits.crawler.job import CrawlJob, checked_job
 from tophits.crawler.report import CrawlReport
 
 # With -P and our own path put last, no file of the user's can stand in for a library.
@@ -24,7 +24,7 @@ _START = """
 import signal, sys
 signal.signal(signal.SIGINT, signal.SIG_IGN)
 sys.path += sys.argv[1:]
-from tophits.crawler.child import main
+from tophits.crawler.child_process import main
 main()
 """
 
@@ -62,7 +62,7 @@ def _library_folders() -> list[str]:
     return [str(Path(__file__).parents[2]), *(str(folder) for folder in sys.path[1:] if folder)]
 
 
-def _supervise(child: "subprocess.Popen[bytes]", job: Job, on_progress: OnProgress) -> object:
+def _supervise(child: "subprocess.Popen[bytes]", job: CrawlJob, on_progress: OnProgress) -> object:
     """Pass progress on until the child sends a report or an error; None means that it died."""
     messages: SimpleQueue[object] = SimpleQueue()
     # A thread does the reading, so that Ctrl-C never lands in the middle of a message.

@@ -20,7 +20,7 @@ _DIGITS_DATE = re.compile(r"(\d{4})(?:-?(\d\d)(?:-?(\d\d)(?:(\d\d)(\d\d)(\d\d))?
 
 
 @dataclass(frozen=True)
-class Job:
+class CrawlJob:
     """A checked crawl. `guessed` holds the seeds that were typed without a scheme."""
 
     db: Path
@@ -28,13 +28,13 @@ class Job:
     guessed: frozenset[str]
     settings: CrawlSettings
 
-    def fallback(self, skip: Skip) -> str | None:
+    def http_fallback(self, skip: Skip) -> str | None:
         """Return the http URL to try when https was only a guess, and nothing answers there."""
         no_https = skip.reason == "connection-failed" and skip.url.startswith("https:")
         return "http" + skip.url[5:] if no_https and skip.url in self.guessed else None
 
 
-def checked_job(db: Path, typed: Sequence[str], settings: CrawlSettings) -> Job:
+def checked_job(db: Path, typed: Sequence[str], settings: CrawlSettings) -> CrawlJob:
     """Return the job, or raise a UsageError that names the bad seed or setting."""
     if not typed and not db.exists():
         raise UsageError(NO_SEED)
@@ -44,7 +44,7 @@ def checked_job(db: Path, typed: Sequence[str], settings: CrawlSettings) -> Job:
     proxies(settings)
     seeds = {seed: seed_url(seed) for seed in typed}
     guessed = frozenset(url for seed, url in seeds.items() if "://" not in seed)
-    return Job(db, tuple(dict.fromkeys(seeds.values())), guessed, settings)
+    return CrawlJob(db, tuple(dict.fromkeys(seeds.values())), guessed, settings)
 
 
 def moment(date: str) -> datetime:

@@ -38,3 +38,23 @@ CREATE TRIGGER frontier_moved AFTER UPDATE OF state ON frontier WHEN new.state !
 -- The URLs that crawls began from.
 CREATE TABLE seeds (id INTEGER PRIMARY KEY REFERENCES urls (id));
 """
+
+#: What format 2 adds.
+FRONTIER_UPGRADE = """
+-- How unpromising a URL is to a focused crawl; 0 in any other. The lowest goes first.
+ALTER TABLE frontier ADD COLUMN cost INTEGER NOT NULL DEFAULT 0;
+DROP INDEX frontier_in_order;
+CREATE INDEX frontier_in_order ON frontier (state, host, cost, depth, tries);
+
+-- Which capture of a URL the crawl as of each date was given.
+CREATE TABLE dated_fetches (
+    as_of TEXT NOT NULL,        -- 2005-06-01, or empty for the live web
+    id INTEGER NOT NULL REFERENCES urls (id),
+    fetched_at TEXT NOT NULL,
+    PRIMARY KEY (as_of, id)
+) WITHOUT ROWID;
+
+INSERT OR IGNORE INTO dated_fetches SELECT trim(value, '"'), id, fetched_at
+FROM meta, (SELECT id, fetched_at FROM pages UNION ALL SELECT source, fetched_at FROM redirects)
+WHERE key = 'crawl.as_of' AND value != 'null';
+"""

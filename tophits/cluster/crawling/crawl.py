@@ -6,7 +6,7 @@ from pathlib import Path
 from queue import SimpleQueue
 from threading import Event, Thread
 
-from tophits.cluster.crawling.rounds import fetch
+from tophits.cluster.crawling.coordinator import fetch
 from tophits.cluster.tasks import TaskRunner
 from tophits.common.progress import OnProgress
 from tophits.config.crawl import CrawlSettings

@@ -12,14 +12,14 @@ from tophits.store.frontier import FrontierHost, SeedDistance
 _MOST_REDIRECTS = 20  # as in browsers
 
 
-class Objection(NamedTuple):
+class Exclusion(NamedTuple):
     """Why a URL is set aside. `reason` is a skip reason."""
 
     reason: str
     detail: str = ""
 
 
-class Scope:
+class CrawlScope:
     """The settings and seeds of one run, as rules."""
 
     def __init__(self, settings: CrawlSettings, seeds: Iterable[str]) -> None:
@@ -29,7 +29,7 @@ class Scope:
         self._exclude = [re.compile(pattern) for pattern in settings.exclude]
 
     def fingerprint(self) -> str:
-        """Return a text that changes whenever the objections might."""
+        """Return a text that changes whenever the exclusions might."""
         s = self._settings
         sites = self._sites and sorted(self._sites)
         limits = (s.max_depth, s.max_pages_per_host, s.trap_depth, s.follow_nofollow)
@@ -39,44 +39,44 @@ class Scope:
         """Say whether a URL is on a host that may be asked; `www.` makes no difference."""
         return self._sites is None or _site(url) in self._sites
 
-    def objection(self, url: str, way: SeedDistance) -> Objection | None:
+    def exclusion(self, url: str, way: SeedDistance) -> Exclusion | None:
         """Return why a URL that is reached this way is not fetched. A seed always is."""
         if not way.distance:
             return None
-        return self._to_address(url, way) or self._to_way(url, way)
+        return self._by_address(url, way) or self._by_distance(url, way)
 
-    def host_objection(self, host: FrontierHost, under_way: int = 0) -> Objection | None:
-        """Return why no more is fetched from a host, if the visits under way all give pages."""
+    def host_exclusion(self, host: FrontierHost, in_flight: int = 0) -> Exclusion | None:
+        """Return why no more is fetched from a host, if the tasks in flight all give pages."""
         cap = self._settings.max_pages_per_host
-        if cap is not None and host.pages + under_way >= cap:
-            return Objection("host-limit", f"the host has {cap:,} pages")
+        if cap is not None and host.pages + in_flight >= cap:
+            return Exclusion("host-limit", f"the host has {cap:,} pages")
         if is_mostly_copies(host.pages, host.copies):
-            return Objection("trap", "the same pages at ever new URLs")
+            return Exclusion("trap", "the same pages at ever new URLs")
         return None
 
-    def _to_address(self, url: str, way: SeedDistance) -> Objection | None:
+    def _by_address(self, url: str, way: SeedDistance) -> Exclusion | None:
         if not url.startswith(("http://", "https://")):  # a name from an imported file
-            return Objection("bad-url", "not a web address")
+            return Exclusion("bad-url", "not a web address")
         if not self.covers_host(url):
-            return Objection("out-of-scope", "not on a seed's host")
+            return Exclusion("out-of-scope", "not on a seed's host")
         for pattern in self._exclude:
             if pattern.search(url):
-                return Objection("excluded", f"matches {pattern.pattern}")
+                return Exclusion("excluded", f"matches {pattern.pattern}")
         # At depth 0, this is where a seed redirects to.
         if self._include and way.depth and not any(p.search(url) for p in self._include):
-            return Objection("excluded", "matches no include pattern")
+            return Exclusion("excluded", "matches no include pattern")
         return None
 
-    def _to_way(self, url: str, way: SeedDistance) -> Objection | None:
+    def _by_distance(self, url: str, way: SeedDistance) -> Exclusion | None:
         settings = self._settings
         if way.nofollow and not settings.follow_nofollow:
-            return Objection("nofollow", "no link vouches for it")
+            return Exclusion("nofollow", "no link vouches for it")
         if settings.max_depth is not None and way.depth > settings.max_depth:
-            return Objection("too-deep", f"over {settings.max_depth} links from a seed")
+            return Exclusion("too-deep", f"over {settings.max_depth} links from a seed")
         if way.hops > _MOST_REDIRECTS:
-            return Objection("redirect-chain", f"over {_MOST_REDIRECTS} redirects in a row")
+            return Exclusion("redirect-chain", f"over {_MOST_REDIRECTS} redirects in a row")
         kind = trap_kind(url, way.distance, settings.trap_depth)
-        return Objection("trap", kind) if kind else None
+        return Exclusion("trap", kind) if kind else None
 
 
 def _site(url: str) -> str:

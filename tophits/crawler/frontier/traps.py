@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import pairwise
 
 #: The distance given to the links of a page that repeats the pages above it.
-ECHO = 1 << 30
+REPEATED_PAGE = 1 << 30
 
 _SUSPECT_STEP = 10
 _LONG_URL = 80
@@ -21,7 +21,7 @@ _DATED = re.compile(
 )
 
 
-def step(source: str, target: str) -> int:
+def link_cost(source: str, target: str) -> int:
     """Return the distance that a link adds: more if it lengthens its URL or joins two dates."""
     lengthens = len(source) > _LONG_URL and target.startswith(source)
     turns = _is_dated(source) and _is_dated(target)
@@ -30,7 +30,7 @@ def step(source: str, target: str) -> int:
 
 def trap_kind(url: str, distance: int, trap_depth: int) -> str | None:
     """Return the name of the trap that a URL is in, if it is in one."""
-    if distance >= ECHO:
+    if distance >= REPEATED_PAGE:
         return "the same page at ever longer paths"
     parts = re.split("[/?&]", url)[3:]
     if len(parts) - len(set(parts)) > _MOST_REPEATS:

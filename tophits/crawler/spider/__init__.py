@@ -1,1 +1,1 @@
-"""Fetching politely. The spider knows no collection: see `seam` for all that it is given."""
+"""Fetching politely. The spider knows no collection: `protocol` defines all that it is given."""

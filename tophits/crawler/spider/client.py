@@ -12,42 +12,48 @@ from scrapy.http import Response
 from tophits.common.urls import host_of
 from tophits.config.crawl import CrawlSettings
 from tophits.crawler.job import proxies
-from tophits.crawler.spider.addresses import Allowed
-from tophits.crawler.spider.handler import header_dict, too_large
-from tophits.crawler.spider.pacing import Pacing, retry_after
-from tophits.crawler.spider.replies import Failure, FetchRequest, Reply, is_busy, timestamp
+from tophits.crawler.spider.address_guard import AddressGuard
+from tophits.crawler.spider.download_handler import header_dict, too_large
+from tophits.crawler.spider.messages import (
+    FetchError,
+    FetchRequest,
+    FetchResponse,
+    is_busy,
+    timestamp,
+)
+from tophits.crawler.spider.throttle import ThrottlePool, retry_after
 
 
-class Client:
+class HttpClient:
     """Every request passes through here, so no kind of request escapes the guard or the delay."""
 
     def __init__(
         self,
         download: Callable[[Request], Awaitable[Response]],
         settings: CrawlSettings,
-        pacing: Pacing,
-        allowed: Allowed,
+        throttles: ThrottlePool,
+        guard: AddressGuard,
     ) -> None:
         self._download = download
-        self.pacing = pacing
-        self._allowed = allowed
+        self.throttles = throttles
+        self._guard = guard
         self._proxies = proxies(settings)
 
-    async def get(self, ask: FetchRequest) -> Reply:
-        """Return the reply, whatever its status, or raise a Failure. No redirect is followed."""
+    async def get(self, ask: FetchRequest) -> FetchResponse:
+        """Return the reply, whatever its status, or raise a FetchError. No redirect is followed."""
         request = self._request(ask)
-        gate = self.pacing.gate(host_of(ask.url))
-        async with gate.turn():
+        throttle = self.throttles.throttle(host_of(ask.url))
+        async with throttle.slot():
             reply = await self._send(request, ask.limit)
             if is_busy(reply):
-                gate.rest(retry_after(reply.headers) or 0)
+                throttle.cool_down(retry_after(reply.headers) or 0)
         return reply
 
     def _request(self, ask: FetchRequest) -> Request:
         parts = urlsplit(ask.url)
-        name, trusted = parts.hostname or "", self._allowed.host(ask.url)
-        if not trusted and not self._allowed.address(name):
-            raise Failure("private-address", f"{name} is not on the public internet")
+        name, trusted = parts.hostname or "", self._guard.host(ask.url)
+        if not trusted and not self._guard.address(name):
+            raise FetchError("private-address", f"{name} is not on the public internet")
         proxy = self._proxies.get(parts.scheme)
         if proxy and proxy_bypass_environment(parts.netloc, self._proxies):
             proxy = None
@@ -61,14 +67,14 @@ class Client:
         }
         return Request(ask.url, headers=ask.headers, meta=meta)
 
-    async def _send(self, request: Request, limit: int) -> Reply:
+    async def _send(self, request: Request, limit: int) -> FetchResponse:
         try:
             response = await self._download(request)
-        except Failure:
+        except FetchError:
             raise
         except IgnoreRequest:
             raise too_large(limit) from None
         except Exception as error:  # each of the four decompressors has errors of its own
-            raise Failure("bad-reply", f"the body cannot be decoded: {error}") from error
+            raise FetchError("bad-reply", f"the body cannot be decoded: {error}") from error
         headers = header_dict((n, v) for n, values in response.headers.items() for v in values)
-        return Reply(response.status, headers, response.body, timestamp(datetime.now(UTC)))
+        return FetchResponse(response.status, headers, response.body, timestamp(datetime.now(UTC)))

@@ -1,4 +1,4 @@
-"""All that passes between the spider and whoever gives it work: URLs out, records back."""
+"""The interface between the spider and its queue: tasks go in, and results come back."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from tophits.common.records import Record
 
 
 @dataclass(frozen=True)
-class Visit:
+class FetchTask:
     """A normalised URL to fetch. With a validator, the request is conditional."""
 
     url: str
@@ -19,14 +19,14 @@ class Visit:
 
 
 @dataclass(frozen=True)
-class Unchanged:
+class NotModified:
     """The server says that the page is as it was."""
 
     fetched_at: str
 
 
 @dataclass(frozen=True)
-class Listing:
+class SitemapEntries:
     """What a sitemap lists, or the sitemaps that a robots.txt names."""
 
     pages: tuple[str, ...] = ()
@@ -34,28 +34,28 @@ class Listing:
 
 
 @dataclass(frozen=True)
-class Later:
-    """The host must rest first: offer this visit again, with this count of tries."""
+class RetryLater:
+    """The host is cooling down: offer this task again, with this count of tries."""
 
     tries: int
 
 
-Outcome: TypeAlias = Record | Unchanged | Listing | Later
+FetchResult: TypeAlias = Record | NotModified | SitemapEntries | RetryLater
 
 
-class Work(Protocol):
-    """The spider ends when no visit is under way and `take` finds none, with no host refused."""
+class TaskQueue(Protocol):
+    """The spider ends when no task is in flight and `take` has none, even for a busy host."""
 
     #: The hosts that the user named, which may be fetched even at private addresses.
-    seeded: frozenset[str]
+    seed_hosts: frozenset[str]
     #: The Unix time before which a host must not be asked. The spider keeps this up to date.
-    rests: dict[str, float]
+    cooldowns: dict[str, float]
 
-    def take(self, is_ready: Callable[[str], bool]) -> Visit | None:
-        """Return the next visit whose host (as `host_of` names it) `is_ready`, if any."""
+    def take(self, is_ready: Callable[[str], bool]) -> FetchTask | None:
+        """Return the next task whose host (as `host_of` names it) `is_ready`, if any."""
 
-    def give(self, visit: Visit, outcome: Outcome) -> None:
-        """Accept what a visit came to."""
+    def complete(self, task: FetchTask, result: FetchResult) -> None:
+        """Accept the result of a task."""
 
-    def carry_on(self) -> bool:
-        """Say whether to go on. Asked several times a second, even while every host rests."""
+    def should_continue(self) -> bool:
+        """Say whether to go on. Asked several times a second, even while all hosts cool down."""

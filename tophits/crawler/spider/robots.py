@@ -12,16 +12,16 @@ from protego import Protego
 
 from tophits.common.urls import normalise
 from tophits.config.crawl import CrawlSettings
-from tophits.crawler.spider.pacing import retry_after
-from tophits.crawler.spider.replies import (
-    Failure,
+from tophits.crawler.spider.messages import (
+    FetchError,
+    FetchFunction,
     FetchRequest,
-    Get,
-    Reply,
+    FetchResponse,
     is_busy,
     is_redirect,
     is_success,
 )
+from tophits.crawler.spider.throttle import retry_after
 from tophits.store.scratch import ScratchTable
 
 _PARSED_BYTES = 512 << 10  # the RFC asks for at least 500 KiB
@@ -39,18 +39,18 @@ _ALLOWED_INDEX = re.compile(r"^[ \t]*allow[ \t]*:.*/index\.html(?=\s|#|$)", re.I
 _UNANSWERED = ("timeout", "too-slow", "too-large", "connection-lost", "bad-reply")
 
 
-class Access(Enum):
+class RobotsAccess(Enum):
     OPEN = auto()
     BY_RULES = auto()
     CLOSED = auto()
 
 
-def robots_access(status: int) -> Access:
+def robots_access(status: int) -> RobotsAccess:
     """Say what the status of a robots.txt reply permits."""
     # The RFC would let a 429 open the site, but that server is asking for less traffic.
     if status in (408, 429) or status >= 500:
-        return Access.CLOSED
-    return Access.BY_RULES if 200 <= status < 300 else Access.OPEN
+        return RobotsAccess.CLOSED
+    return RobotsAccess.BY_RULES if 200 <= status < 300 else RobotsAccess.OPEN
 
 
 def robots_url(url: str) -> str:
@@ -59,7 +59,7 @@ def robots_url(url: str) -> str:
 
 
 @dataclass(frozen=True)
-class Rules:
+class RobotsRules:
     """What one site lets us fetch."""
 
     parsed: Protego
@@ -70,28 +70,28 @@ class Rules:
         return self.parsed.crawl_delay(_US) or 0.0
 
     def check(self, url: str) -> None:
-        """Raise a Failure if the URL is forbidden."""
+        """Raise a FetchError if the URL is forbidden."""
         if not self.parsed.can_fetch(url, _US):
-            raise Failure("robots-disallowed", "robots.txt forbids it")
+            raise FetchError("robots-disallowed", "robots.txt forbids it")
 
 
-class Robots:
+class RobotsCache:
     """Fetches each robots.txt once a day, however many sites redirect to it."""
 
-    def __init__(self, get: Get, settings: CrawlSettings, files: ScratchTable) -> None:
+    def __init__(self, get: FetchFunction, settings: CrawlSettings, files: ScratchTable) -> None:
         self._get = get
         self._settings = settings
         self._files = files
         self._fetching: dict[str, asyncio.Lock] = {}
-        self._recent: OrderedDict[str, Rules] = OrderedDict()
+        self._recent: OrderedDict[str, RobotsRules] = OrderedDict()
 
-    async def rules(self, url: str) -> Rules:
-        """Return the rules for a URL's site, or raise the Failure that closes the site."""
+    async def rules(self, url: str) -> RobotsRules:
+        """Return the rules for a URL's site, or raise the FetchError that closes the site."""
         site = robots_url(url)
         rules = self._recent.pop(site, None)
         if rules is None or rules.expires < time.time():
             text = _addressed(await self._text(site), self._settings.user_agent)
-            rules = Rules(Protego.parse(text), time.time() + _KEEP_FAILURE_FOR)
+            rules = RobotsRules(Protego.parse(text), time.time() + _KEEP_FAILURE_FOR)
         self._recent[site] = rules
         if len(self._recent) > _SITES_IN_MEMORY:
             self._recent.popitem(last=False)
@@ -99,51 +99,52 @@ class Robots:
 
     async def _text(self, url: str) -> str:
         for _ in range(_MOST_REDIRECTS + 1):
-            reply = await self._remembered(url)
-            target = normalise(reply.headers["location"], url) if is_redirect(reply) else None
+            response = await self._remembered(url)
+            target = normalise(response.headers["location"], url) if is_redirect(response) else None
             if target is None:
                 break
             url = target
-        access = robots_access(reply.status)
-        if access is Access.CLOSED:
-            raise Failure("robots-unavailable", f"robots.txt answered {reply.status}")
-        return _decoded(reply.body) if access is Access.BY_RULES else ""
+        access = robots_access(response.status)
+        if access is RobotsAccess.CLOSED:
+            raise FetchError("robots-unavailable", f"robots.txt answered {response.status}")
+        return _decoded(response.body) if access is RobotsAccess.BY_RULES else ""
 
-    async def _remembered(self, url: str) -> Reply:
+    async def _remembered(self, url: str) -> FetchResponse:
         async with self._fetching.setdefault(url, asyncio.Lock()):
             saved = self._files.get(url)
             expires, answer = pickle.loads(saved) if saved else (0, None)
             if expires < time.time():
                 answer = await self._fetched(url)
                 failed = (
-                    isinstance(answer, Failure) or robots_access(answer.status) is Access.CLOSED
+                    isinstance(answer, FetchError)
+                    or robots_access(answer.status) is RobotsAccess.CLOSED
                 )
                 expires = time.time() + (_KEEP_FAILURE_FOR if failed else _KEEP_RULES_FOR)
                 self._files.put(url, pickle.dumps((expires, answer)))
             self._fetching.pop(url, None)
-        if isinstance(answer, Failure):
+        if isinstance(answer, FetchError):
             raise answer
-        assert isinstance(answer, Reply)
+        assert isinstance(answer, FetchResponse)
         return answer
 
-    async def _fetched(self, url: str) -> Reply | Failure:
-        answer: Reply | Failure
+    async def _fetched(self, url: str) -> FetchResponse | FetchError:
+        answer: FetchResponse | FetchError
         for _ in range(self._settings.retries + 1):
             try:
                 answer = await self._get(FetchRequest(url, is_success, _LARGEST_FILE))
-            except Failure as failure:
-                answer = failure
+            except FetchError as error:
+                answer = error
             if not _deserves_retry(answer):
                 break
-        if isinstance(answer, Reply):
+        if isinstance(answer, FetchResponse):
             return replace(answer, body=answer.body[:_PARSED_BYTES])
         if answer.reason in _UNANSWERED:
-            return Failure("robots-unavailable", f"robots.txt: {answer.detail}")
+            return FetchError("robots-unavailable", f"robots.txt: {answer.detail}")
         return answer
 
 
-def _deserves_retry(answer: Reply | Failure) -> bool:
-    if isinstance(answer, Failure):
+def _deserves_retry(answer: FetchResponse | FetchError) -> bool:
+    if isinstance(answer, FetchError):
         return answer.reason == "connection-lost"
     return is_busy(answer) and 0 < (retry_after(answer.headers) or 0) <= _BRIEF_WAIT
 

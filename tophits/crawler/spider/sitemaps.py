@@ -11,8 +11,8 @@ from scrapy.utils.gz import gunzip
 from scrapy.utils.sitemap import Sitemap
 
 from tophits.common.urls import normalise
-from tophits.crawler.spider.protocol import Listing
-from tophits.crawler.spider.replies import Reply, is_redirect
+from tophits.crawler.spider.messages import FetchResponse, is_redirect
+from tophits.crawler.spider.protocol import SitemapEntries
 
 #: The protocol's own limits.
 LARGEST_SITEMAP = 50 << 20
@@ -24,20 +24,20 @@ def named_sitemaps(named: Iterable[str], robots_url: str) -> tuple[str, ...]:
     return _normalised(named, robots_url) or _normalised(["/sitemap.xml"], robots_url)
 
 
-def read_sitemap(reply: Reply, url: str) -> Listing:
+def read_sitemap(response: FetchResponse, url: str) -> SitemapEntries:
     """Return what a sitemap lists. One that is damaged lists what came before the damage."""
-    if is_redirect(reply):
-        return Listing(sitemaps=_normalised([reply.headers["location"]], url))
-    body = reply.body
+    if is_redirect(response):
+        return SitemapEntries(sitemaps=_normalised([response.headers["location"]], url))
+    body = response.body
     if body.startswith(b"\x1f\x8b"):
         try:
             body = gunzip(body, max_size=LARGEST_SITEMAP)
         except (OSError, EOFError, ValueError, struct.error, zlib.error):
-            return Listing()
+            return SitemapEntries()
     body = body.removeprefix(b"\xef\xbb\xbf").lstrip()
     if not body.startswith(b"<"):
         lines = (line.decode(errors="replace") for line in io.BytesIO(body))
-        return Listing(pages=_normalised(lines, None))
+        return SitemapEntries(pages=_normalised(lines, None))
     found, is_index = [], False
     with suppress(SyntaxError, StopIteration):
         sitemap = Sitemap(body)
@@ -45,7 +45,7 @@ def read_sitemap(reply: Reply, url: str) -> Listing:
         for entry in islice(sitemap, MOST_ENTRIES):
             found.append(entry["loc"])
     urls = _normalised(found, url)
-    return Listing(sitemaps=urls) if is_index else Listing(pages=urls)
+    return SitemapEntries(sitemaps=urls) if is_index else SitemapEntries(pages=urls)
 
 
 def _normalised(addresses: Iterable[str], base: str | None) -> tuple[str, ...]:

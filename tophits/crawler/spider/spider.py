@@ -12,13 +12,13 @@ from scrapy.crawler import AsyncCrawlerRunner
 
 from tophits.common.urls import host_of, seed_url
 from tophits.config.crawl import CrawlSettings
-from tophits.crawler.spider.addresses import Allowed
-from tophits.crawler.spider.client import Client
-from tophits.crawler.spider.handler import Handler
-from tophits.crawler.spider.pacing import Pacing
-from tophits.crawler.spider.protocol import Outcome, Visit, Work
-from tophits.crawler.spider.reading import open_reader
-from tophits.crawler.spider.visitor import Visitor
+from tophits.crawler.spider.address_guard import AddressGuard
+from tophits.crawler.spider.client import HttpClient
+from tophits.crawler.spider.download_handler import GuardedDownloadHandler
+from tophits.crawler.spider.fetcher import PageFetcher
+from tophits.crawler.spider.parsing import open_parser
+from tophits.crawler.spider.protocol import FetchResult, FetchTask, TaskQueue
+from tophits.crawler.spider.throttle import ThrottlePool
 from tophits.store.scratch import ScratchTable
 from tophits.version import __version__
 
@@ -28,14 +28,14 @@ _GRACE = 1.0
 _MIDDLEWARE = "scrapy.downloadermiddlewares"
 
 
-def run_spider(work: Work, settings: CrawlSettings) -> None:
-    """Fetch until `work` runs out or says to stop. Any thread without an event loop may call it."""
+def run_spider(queue: TaskQueue, settings: CrawlSettings) -> None:
+    """Fetch until `queue` runs out or says to stop. The thread must have no event loop."""
     logging.getLogger("scrapy").setLevel(logging.ERROR)
     # Not asyncio.run, which would wait for name lookups that hang.
     with closing(asyncio.new_event_loop()) as loop:
-        loop.run_until_complete(_crawl(work, settings))
-        for task in (left := asyncio.all_tasks(loop)):
-            task.cancel()
+        loop.run_until_complete(_crawl(queue, settings))
+        for future in (left := asyncio.all_tasks(loop)):
+            future.cancel()
         if left:
             loop.run_until_complete(asyncio.wait(left))
 
@@ -47,10 +47,10 @@ def user_agent(settings: CrawlSettings) -> str:
     return f"{agent} (+{settings.contact})" if settings.contact else agent
 
 
-async def _crawl(work: Work, settings: CrawlSettings) -> None:
+async def _crawl(queue: TaskQueue, settings: CrawlSettings) -> None:
     runner = AsyncCrawlerRunner(_scrapy_settings(settings))
     errors: list[Exception] = []
-    await runner.crawl(PoliteSpider, work=work, options=settings, errors=errors)
+    await runner.crawl(PoliteSpider, queue=queue, options=settings, errors=errors)
     if errors:
         raise errors[0]
 
@@ -65,7 +65,7 @@ def _scrapy_settings(settings: CrawlSettings) -> dict[str, Any]:
         "EXTENSIONS_BASE": {},
         "SPIDER_MIDDLEWARES_BASE": {},
         "DOWNLOAD_HANDLERS_BASE": {},
-        "DOWNLOAD_HANDLERS": {"http": Handler, "https": Handler},
+        "DOWNLOAD_HANDLERS": {"http": GuardedDownloadHandler, "https": GuardedDownloadHandler},
         "DOWNLOADER_MIDDLEWARES_BASE": {
             f"{_MIDDLEWARE}.defaultheaders.DefaultHeadersMiddleware": 400,
             f"{_MIDDLEWARE}.httpcompression.HttpCompressionMiddleware": 590,
@@ -82,75 +82,78 @@ def _scrapy_settings(settings: CrawlSettings) -> dict[str, Any]:
 
 
 class PoliteSpider(Spider):
-    """Takes visits from `work` as their hosts become ready, and gives back what they come to."""
+    """Takes tasks from `queue` as their hosts become ready, and hands back the results."""
 
     name = "tophits"
 
-    def __init__(self, work: Work, options: CrawlSettings, errors: list[Exception]) -> None:
+    def __init__(self, queue: TaskQueue, options: CrawlSettings, errors: list[Exception]) -> None:
         super().__init__()
         archive = [host_of(seed_url(options.archive))] if options.as_of else []
         self.options = options
-        self.allowed = Allowed(archive or work.seeded, options.allow_hosts)
-        self._work = work
+        self.guard = AddressGuard(archive or queue.seed_hosts, options.allow_hosts)
+        self._queue = queue
         self._errors = errors
-        self._pacing = Pacing(options, work.rests)
-        self._under_way: dict[asyncio.Task[Outcome], Visit] = {}
+        self._throttles = ThrottlePool(options, queue.cooldowns)
+        self._in_flight: dict[asyncio.Task[FetchResult], FetchTask] = {}
         self._ended = asyncio.Event()
 
     async def start(self) -> AsyncIterator[Any]:
         assert self.crawler.engine
-        client = Client(
-            self.crawler.engine.download_async, self.options, self._pacing, self.allowed
+        client = HttpClient(
+            self.crawler.engine.download_async, self.options, self._throttles, self.guard
         )
         try:
-            with closing(ScratchTable()) as files, open_reader() as reader:
-                await self._dispatch(Visitor(client, self.options, files, reader))
+            with closing(ScratchTable()) as files, open_parser() as parser:
+                await self._dispatch(PageFetcher(client, self.options, files, parser))
         except Exception as error:  # Scrapy would only log it
             self._errors.append(error)
-        for task in self._under_way:
-            task.cancel()
+        for future in self._in_flight:
+            future.cancel()
         return
         yield
 
-    async def _dispatch(self, visitor: Visitor) -> None:
+    async def _dispatch(self, fetcher: PageFetcher) -> None:
         note_at = 0.0
-        while self._work.carry_on():
-            waits = self._start_visits(visitor)
-            if not waits and not self._under_way:
+        while self._queue.should_continue():
+            waits = self._start_tasks(fetcher)
+            if not waits and not self._in_flight:
                 break
             self._ended.clear()
             with suppress(TimeoutError):
                 async with asyncio.timeout(min([_TICK, *filter(None, waits)])):
                     await self._ended.wait()
-            self._hand_back()
+            self._complete_tasks()
             if time.monotonic() >= note_at:
-                self._work.rests, note_at = self._pacing.rests(), time.monotonic() + _TICK
-        if self._under_way:
-            await asyncio.wait(self._under_way, timeout=_GRACE)
-            self._hand_back()
-        self._work.rests = self._pacing.rests()
+                self._queue.cooldowns, note_at = (
+                    self._throttles.cooldowns(),
+                    time.monotonic() + _TICK,
+                )
+        if self._in_flight:
+            await asyncio.wait(self._in_flight, timeout=_GRACE)
+            self._complete_tasks()
+        self._queue.cooldowns = self._throttles.cooldowns()
 
-    def _start_visits(self, visitor: Visitor) -> list[float]:
+    def _start_tasks(self, fetcher: PageFetcher) -> list[float]:
         """Start all that can be started, and return the waits of the hosts that were not ready."""
         waits = []
 
         def is_ready(host: str) -> bool:
-            gate = visitor.gate(host)
-            if not (ready := gate.is_ready()):
-                waits.append(gate.wait())
+            throttle = fetcher.throttle(host)
+            if not (ready := throttle.is_ready()):
+                waits.append(throttle.wait())
             return ready
 
-        while len(self._under_way) < self.options.concurrency:
-            # Through an archive all hosts share a gate, and asking about each would be slow.
-            visit = None if self.options.as_of and not is_ready("") else self._work.take(is_ready)
-            if visit is None:
+        while len(self._in_flight) < self.options.concurrency:
+            # Through an archive all hosts share a throttle, and asking about each would be slow.
+            task = None if self.options.as_of and not is_ready("") else self._queue.take(is_ready)
+            if task is None:
                 break
-            visitor.gate(host_of(visit.url)).visits += 1
-            task = asyncio.create_task(visitor.visit(visit))
-            task.add_done_callback(lambda _: self._ended.set())
-            self._under_way[task] = visit
+            fetcher.throttle(host_of(task.url)).tasks += 1
+            future = asyncio.create_task(fetcher.run(task))
+            future.add_done_callback(lambda _: self._ended.set())
+            self._in_flight[future] = task
         return waits
 
-    def _hand_back(self) -> None:
-        for task in [task for task in self._under_way if task.done()]:
-            self._work.give(self._under_way.pop(task), task.result())
+    def _complete_tasks(self) -> None:
+        for future in [future for future in self._in_flight if future.done()]:
+            self._queue.complete(self._in_flight.pop(future), future.result())

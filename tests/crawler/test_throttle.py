@@ -6,11 +6,11 @@ import pytest
 from tests.crawler.sites import Answer, in_turn, moved, page, tree
 from tophits.common.records import Page, Redirect, Skip
 from tophits.config.crawl import CrawlSettings
-from tophits.crawler.spider.batch import Batch
-from tophits.crawler.spider.pacing import MOST_STRIKES, retry_after
-from tophits.crawler.spider.protocol import Visit
+from tophits.crawler.spider.fetcher import back_off
+from tophits.crawler.spider.memory_queue import MemoryQueue
+from tophits.crawler.spider.protocol import FetchTask
 from tophits.crawler.spider.spider import run_spider
-from tophits.crawler.spider.visitor import back_off
+from tophits.crawler.spider.throttle import MAX_FAILURES, retry_after
 from tophits.version import __version__
 
 
@@ -112,7 +112,7 @@ def test_a_failing_host_is_given_up_and_tried_again_by_the_next_run(db, serve):
     site = serve({"/": page(*map(str, range(30))), "*": busy(503, "0")})
 
     report = db.crawl(site.url, retries=0, concurrency=1)
-    assert report.skipped == {"http-503": MOST_STRIKES, "host-failing": 30 - MOST_STRIKES}
+    assert report.skipped == {"http-503": MAX_FAILURES, "host-failing": 30 - MAX_FAILURES}
 
     site.routes["*"] = "better"
     assert db.crawl(site.url).pages == 31
@@ -139,11 +139,13 @@ def test_requests_name_the_crawler_and_its_contact_and_carry_no_cookie(db, serve
 
 def test_batches_fetch_only_their_urls_and_keep_the_delay_between_them(serve):
     site = serve({"/": in_turn(busy(503, "0"), page("/more")), "/old": moved("/new")})
-    visits = [Visit(site.root + path) for path in ("/", "/old", "/gone")]
+    tasks = [FetchTask(site.root + path) for path in ("/", "/old", "/gone")]
 
-    run_spider(first := Batch(visits[:2], [site.host], {}), CrawlSettings(delay=0.15))
-    run_spider(second := Batch(visits[2:], [site.host], first.rests), CrawlSettings(delay=0.15))
+    run_spider(first := MemoryQueue(tasks[:2], [site.host], {}), CrawlSettings(delay=0.15))
+    run_spider(
+        second := MemoryQueue(tasks[2:], [site.host], first.cooldowns), CrawlSettings(delay=0.15)
+    )
 
-    assert [type(got) for _, got in first.outcomes + second.outcomes] == [Redirect, Page, Skip]
+    assert [type(got) for _, got in first.results + second.results] == [Redirect, Page, Skip]
     assert site.paths == ["/", "/old", "/", "/gone"]
     assert min(site.gaps) >= 0.15

@@ -20,8 +20,8 @@ from scrapy.http import Response
 from yarl import URL
 
 from tophits.config.crawl import CrawlSettings
-from tophits.crawler.spider.addresses import Allowed
-from tophits.crawler.spider.replies import Failure, FetchRequest
+from tophits.crawler.spider.address_guard import AddressGuard
+from tophits.crawler.spider.messages import FetchError, FetchRequest
 
 # An unwanted body this small costs less to read than a new connection does.
 _WORTH_DRAINING = 64 << 10
@@ -32,34 +32,34 @@ _LIST_HEADERS = ("x-robots-tag", "link", "content-encoding")
 class GuardedResolver(aiohttp.ThreadedResolver):
     """Hands the connector only addresses that are allowed, so a name cannot change in between."""
 
-    def __init__(self, allowed: Allowed) -> None:
+    def __init__(self, guard: AddressGuard) -> None:
         super().__init__()
-        self._allowed = allowed
+        self._guard = guard
 
     async def resolve(
         self, host: str, port: int = 0, family: socket.AddressFamily = socket.AF_INET
     ) -> list[ResolveResult]:
         found = await super().resolve(host, port, family)
-        allowed = [result for result in found if self._allowed.address(result["host"])]
+        allowed = [result for result in found if self._guard.address(result["host"])]
         if found and not allowed:
-            raise Failure("private-address", f"{host} is at {found[0]['host']}")
+            raise FetchError("private-address", f"{host} is at {found[0]['host']}")
         return allowed
 
 
-class Handler:
-    """Downloads `request.meta["ask"]`; anything but a reply is raised as a Failure."""
+class GuardedDownloadHandler:
+    """Downloads `request.meta["ask"]`; anything but a reply is raised as a FetchError."""
 
     lazy = False
 
-    def __init__(self, settings: CrawlSettings, allowed: Allowed) -> None:
+    def __init__(self, settings: CrawlSettings, guard: AddressGuard) -> None:
         self._timeout = settings.timeout
         tls = ssl.create_default_context() if settings.verify_certificates else False
         self._trusting = _session(tls, aiohttp.ThreadedResolver(), settings.delay)
-        self._guarded = _session(tls, GuardedResolver(allowed), settings.delay)
+        self._guarded = _session(tls, GuardedResolver(guard), settings.delay)
 
     @classmethod
     def from_crawler(cls, crawler: Crawler) -> Self:
-        return cls(crawler.spider.options, crawler.spider.allowed)  # type: ignore[union-attr]
+        return cls(crawler.spider.options, crawler.spider.guard)  # type: ignore[union-attr]
 
     async def download_request(self, request: Request) -> Response:
         session = self._guarded if request.meta["guarded"] else self._trusting
@@ -76,10 +76,10 @@ class Handler:
                     return await _read(response, request.meta["ask"])
         except TimeoutError:
             if response is None:
-                raise Failure("timeout", f"no reply in {self._timeout:g} s") from None
-            raise Failure("too-slow", f"still arriving after {self._timeout:g} s") from None
+                raise FetchError("timeout", f"no reply in {self._timeout:g} s") from None
+            raise FetchError("too-slow", f"still arriving after {self._timeout:g} s") from None
         except (aiohttp.ClientError, OSError, ValueError) as error:
-            raise _failure(error) from error
+            raise _fetch_error(error) from error
 
     async def close(self) -> None:
         await self._trusting.close()
@@ -124,7 +124,7 @@ async def _only_once(
     try:
         return await send(request)
     except (aiohttp.ClientOSError, aiohttp.ServerDisconnectedError) as error:
-        raise _failure(error) from error
+        raise _fetch_error(error) from error
 
 
 async def _read(response: aiohttp.ClientResponse, ask: FetchRequest) -> Response:
@@ -153,30 +153,30 @@ async def _body(response: aiohttp.ClientResponse, limit: int) -> bytes:
     return b"".join(chunks)
 
 
-def too_large(limit: int) -> Failure:
+def too_large(limit: int) -> FetchError:
     """Return the failure for a body of more than `limit` bytes."""
-    return Failure("too-large", f"over {limit >> 20} MiB")
+    return FetchError("too-large", f"over {limit >> 20} MiB")
 
 
-def _failure(error: Exception) -> Failure:
+def _fetch_error(error: Exception) -> FetchError:
     match error:
         case aiohttp.ClientConnectorCertificateError():
             cause = error.certificate_error
-            return Failure("bad-certificate", str(getattr(cause, "verify_message", cause)))
+            return FetchError("bad-certificate", str(getattr(cause, "verify_message", cause)))
         case aiohttp.ClientHttpProxyError():
-            return Failure("connection-failed", f"the proxy answered {error.status}")
+            return FetchError("connection-failed", f"the proxy answered {error.status}")
         case aiohttp.ClientProxyConnectionError():
-            return Failure("proxy-failed", f"no proxy answers at {error.host}:{error.port}")
+            return FetchError("proxy-failed", f"no proxy answers at {error.host}:{error.port}")
         case aiohttp.ClientConnectorDNSError():
-            return Failure("unknown-host", f"{error.host} was not found")
+            return FetchError("unknown-host", f"{error.host} was not found")
         case aiohttp.ClientSSLError():
             cause_name = getattr(error.os_error, "reason", None) or "no cause given"
-            return Failure("connection-failed", f"the TLS handshake failed: {cause_name}")
+            return FetchError("connection-failed", f"the TLS handshake failed: {cause_name}")
         case aiohttp.ClientConnectorError():
             text = os.strerror(error.errno) if error.errno else "no connection"
-            return Failure("connection-failed", text.lower())
+            return FetchError("connection-failed", text.lower())
         case aiohttp.ClientResponseError():
-            return Failure("bad-reply", "the reply is not valid HTTP")
+            return FetchError("bad-reply", "the reply is not valid HTTP")
         case ValueError():
-            return Failure("bad-url", "no request can be made for it")
-    return Failure("connection-lost", "the server hung up before the end of its reply")
+            return FetchError("bad-url", "no request can be made for it")
+    return FetchError("connection-lost", "the server hung up before the end of its reply")

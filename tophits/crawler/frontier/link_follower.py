@@ -1,59 +1,59 @@
 """Growing the frontier along links and redirects.
 
-Each URL keeps the best way to it, and a better way is passed on to all that lies beyond. What a
-crawl reaches therefore does not depend on the order in which replies happen to come.
+Each URL keeps its shortest distance from the seeds, and a shorter one is passed on to the URLs
+that it links to. What a crawl reaches therefore does not depend on the order of the responses.
 """
 
 from collections import deque
 from collections.abc import Iterable, Iterator
 
-from tophits.crawler.frontier.scope import Scope
-from tophits.crawler.frontier.traps import ECHO, folders_above, step
+from tophits.crawler.frontier.scope import CrawlScope
+from tophits.crawler.frontier.traps import REPEATED_PAGE, folders_above, link_cost
 from tophits.store.aliases import is_credible_canonical
 from tophits.store.frontier import Frontier, FrontierEntry, FrontierState, SeedDistance
 from tophits.store.frontier_facts import CrawlState, StoredPage
 from tophits.store.writer import RecordWriter
 
-#: The way to a page that a sitemap lists, or that was imported.
-LISTED = SeedDistance(depth=1, distance=1)
+#: The distance of a page that a sitemap lists, or that was imported.
+UNLINKED = SeedDistance(depth=1, distance=1)
 
 
-class Reach:
+class LinkFollower:
     """Decides, for each URL that is met, whether it is queued or set aside."""
 
     def __init__(
-        self, frontier: Frontier, facts: CrawlState, writer: RecordWriter, scope: Scope
+        self, frontier: Frontier, state: CrawlState, writer: RecordWriter, scope: CrawlScope
     ) -> None:
         self._frontier = frontier
-        self._facts = facts
+        self._state = state
         self._writer = writer
         self._scope = scope
 
     def offer(self, urls: Iterable[str], way: SeedDistance) -> None:
-        """Meet these URLs. One that is stored already is not fetched, but it is followed."""
+        """Queue these URLs. One that is already stored is not fetched, but its links are."""
         for url in urls:
             entry = self._frontier.entry(self._writer.url_id(url))
             if self._improve(entry, way):
                 self.follow(entry.id)
 
     def follow(self, node: int) -> None:
-        """Meet all that a stored page or redirect leads to."""
+        """Queue the URLs that a stored page or redirect leads to."""
         pending = deque([node])
         while pending:
             source = self._frontier.entry(pending.popleft())
             pending += [to.id for to, way in self._onward(source) if self._improve(to, way)]
 
     def place(self, entry: FrontierEntry, way: SeedDistance) -> bool:
-        """Queue a URL or set it aside; say whether it is stored and its links are to be met."""
-        if objection := self._scope.objection(entry.url, way):
-            self._frontier.set_aside(entry, way, *objection)
+        """Queue a URL or set it aside; return True if it is stored and should be followed."""
+        if exclusion := self._scope.exclusion(entry.url, way):
+            self._frontier.set_aside(entry, way, *exclusion)
             return False
         is_done = entry.stored and entry.state in (None, FrontierState.ASIDE)
         self._frontier.put(entry, FrontierState.DONE if is_done else FrontierState.WAITING, way)
         return is_done
 
     def _improve(self, entry: FrontierEntry, way: SeedDistance) -> bool:
-        """Take a way to a URL if it is better; say whether to pass it on to the URL's links."""
+        """Record a shorter distance to a URL; return True if its links must be updated too."""
         if entry.way:
             way = SeedDistance(*map(min, way, entry.way))
             if way == entry.way:
@@ -65,9 +65,9 @@ class Reach:
 
     def _onward(self, source: FrontierEntry) -> Iterator[tuple[FrontierEntry, SeedDistance]]:
         assert source.way
-        if page := self._facts.page(source.id):
+        if page := self._state.page(source.id):
             yield from self._linked(source, source.way, page)
-        elif target := self._facts.redirect(source.id):
+        elif target := self._state.redirect(source.id):
             depth, distance, hops, nofollow = source.way
             yield (
                 self._frontier.entry(target),
@@ -77,12 +77,14 @@ class Reach:
     def _linked(
         self, source: FrontierEntry, way: SeedDistance, page: StoredPage
     ) -> Iterator[tuple[FrontierEntry, SeedDistance]]:
-        is_echo = self._facts.count_alike(folders_above(source.url), page.digest) > 1
-        distance = ECHO if is_echo else way.distance
+        is_repeat = self._state.count_alike(folders_above(source.url), page.digest) > 1
+        distance = REPEATED_PAGE if is_repeat else way.distance
         for target, nofollow in self._frontier.improvable_targets(source.id, way):
             yield (
                 target,
-                SeedDistance(way.depth + 1, distance + step(source.url, target.url), 0, nofollow),
+                SeedDistance(
+                    way.depth + 1, distance + link_cost(source.url, target.url), 0, nofollow
+                ),
             )
         if page.canonical and _is_other_address(source.url, page.canonical):
             original = self._frontier.entry(self._writer.url_id(page.canonical))

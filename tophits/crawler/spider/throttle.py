@@ -1,4 +1,4 @@
-"""When each host may be asked again."""
+"""Per-host politeness: delays, cooldowns and limits on concurrent requests."""
 
 import asyncio
 import time
@@ -9,11 +9,11 @@ from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 
 from tophits.config.crawl import CrawlSettings
-from tophits.crawler.spider.replies import Failure
+from tophits.crawler.spider.messages import FetchError
 
 #: After this many URLs in a row have failed their first try, a host is left for a later run.
-MOST_STRIKES = 20
-_LONGEST_REST = 24 * 3600.0
+MAX_FAILURES = 20
+_MAX_COOLDOWN = 24 * 3600.0
 _REMEMBER_FOR = 60.0
 
 
@@ -38,8 +38,8 @@ def retry_after(headers: Mapping[str, str]) -> float | None:
 
 
 @dataclass
-class Gate:
-    """The way to one host.
+class HostThrottle:
+    """Limits the requests to one host.
 
     A delay runs from the end of one reply to the next request, with one request at a time. Only
     then can no lag in the network bring two requests closer together at the server.
@@ -48,11 +48,11 @@ class Gate:
     host: str
     settings: CrawlSettings
     crawl_delay: float = 0.0
-    visits: int = 0
-    strikes: int = 0
+    tasks: int = 0
+    failures: int = 0
     _requests: int = 0
     _last_reply: float | None = None
-    _rests_until: float = 0.0
+    _cooldown_ends: float = 0.0
     _freed: asyncio.Event = field(default_factory=asyncio.Event)
 
     def wait(self) -> float:
@@ -64,38 +64,40 @@ class Gate:
         delay = max(self.settings.delay, self.crawl_delay)
         return max(self.wait(), delay if self._requests else 0.0)
 
-    def rest(self, seconds: float) -> None:
+    def cool_down(self, seconds: float) -> None:
         """Send nothing for this long."""
-        self._rests_until = max(self._rests_until, time.monotonic() + min(seconds, _LONGEST_REST))
+        self._cooldown_ends = max(
+            self._cooldown_ends, time.monotonic() + min(seconds, _MAX_COOLDOWN)
+        )
 
-    def refusal(self) -> Failure | None:
+    def refusal(self) -> FetchError | None:
         """Return why the host is being left for a later run, if it is."""
-        if self.strikes >= MOST_STRIKES:
-            return Failure("host-failing", f"{MOST_STRIKES} URLs in a row failed")
+        if self.failures >= MAX_FAILURES:
+            return FetchError("host-failing", f"{MAX_FAILURES} URLs in a row failed")
         asked = self._wait(self.crawl_delay)
         if asked > max(self.settings.max_wait, self.settings.delay):
-            return Failure("long-wait", f"the host asks for a wait of {asked:,.0f} s")
+            return FetchError("long-wait", f"the host asks for a wait of {asked:,.0f} s")
         return None
 
     def is_ready(self) -> bool:
-        """Say whether a new visit would be served, or refused, without waiting."""
-        return self.visits < self._width() and (not self.wait() or self.refusal() is not None)
+        """Say whether a new task would be served, or refused, without waiting."""
+        return self.tasks < self._max_requests() and (not self.wait() or self.refusal() is not None)
 
     def is_idle(self) -> bool:
         """Say whether nothing is under way and no wait is running."""
-        return not (self.visits or self._requests or self.wait())
+        return not (self.tasks or self._requests or self.wait())
 
     def is_forgotten(self) -> bool:
-        """Say whether a new gate would do as well as this one."""
+        """Say whether a new throttle would do as well as this one."""
         return self.is_idle() and time.monotonic() - (self._last_reply or 0) > _REMEMBER_FOR
 
     @asynccontextmanager
-    async def turn(self) -> AsyncIterator[None]:
+    async def slot(self) -> AsyncIterator[None]:
         """Wait for the right to make one request."""
         while True:
             if refusal := self.refusal():
                 raise refusal
-            if self._requests >= self._width():
+            if self._requests >= self._max_requests():
                 self._freed.clear()
                 await self._freed.wait()
             elif wait := self.wait():
@@ -110,7 +112,7 @@ class Gate:
             self._last_reply = time.monotonic()
             self._freed.set()
 
-    def _width(self) -> int:
+    def _max_requests(self) -> int:
         # The first request goes alone: its robots.txt may ask for a delay.
         if self._last_reply is None or self.settings.delay or self.crawl_delay:
             return 1
@@ -118,32 +120,34 @@ class Gate:
 
     def _wait(self, delay: float) -> float:
         after_reply = 0.0 if self._last_reply is None else self._last_reply + delay
-        return max(0.0, max(after_reply, self._rests_until) - time.monotonic())
+        return max(0.0, max(after_reply, self._cooldown_ends) - time.monotonic())
 
 
-class Pacing:
-    """A gate for each host that was asked lately. `rests` carries waits over from another run."""
+class ThrottlePool:
+    """The throttles of recently used hosts. `cooldowns` carries over an earlier run's waits."""
 
-    def __init__(self, settings: CrawlSettings, rests: Mapping[str, float]) -> None:
+    def __init__(self, settings: CrawlSettings, cooldowns: Mapping[str, float]) -> None:
         self._settings = settings
-        self._gates: dict[str, Gate] = {}
+        self._throttles: dict[str, HostThrottle] = {}
         self._tidy_at = 256
-        self._in_use: dict[str, Gate] = {}  # so that `rests` need not look at them all
-        for host, until in rests.items():
-            self.gate(host).rest(until - time.time())
+        self._in_use: dict[str, HostThrottle] = {}  # so that `cooldowns` need not look at them all
+        for host, until in cooldowns.items():
+            self.throttle(host).cool_down(until - time.time())
 
-    def gate(self, host: str) -> Gate:
-        """Return a host's gate."""
-        if host not in self._gates:
-            if len(self._gates) >= self._tidy_at:
-                self._gates = {n: g for n, g in self._gates.items() if not g.is_forgotten()}
-                self._tidy_at = 256 + 2 * len(self._gates)
-            self._gates[host] = Gate(host, self._settings)
-        gate = self._in_use[host] = self._gates[host]
-        return gate
+    def throttle(self, host: str) -> HostThrottle:
+        """Return a host's throttle."""
+        if host not in self._throttles:
+            if len(self._throttles) >= self._tidy_at:
+                self._throttles = {n: g for n, g in self._throttles.items() if not g.is_forgotten()}
+                self._tidy_at = 256 + 2 * len(self._throttles)
+            self._throttles[host] = HostThrottle(host, self._settings)
+        throttle = self._in_use[host] = self._throttles[host]
+        return throttle
 
-    def rests(self) -> dict[str, float]:
+    def cooldowns(self) -> dict[str, float]:
         """Return, for each host that must not be asked yet, the Unix time when it may be."""
-        self._in_use = {host: gate for host, gate in self._in_use.items() if not gate.is_idle()}
-        waits = ((host, gate.wait_if_cut_off()) for host, gate in self._in_use.items())
-        return {host: time.time() + min(wait, _LONGEST_REST) for host, wait in waits if wait}
+        self._in_use = {
+            host: throttle for host, throttle in self._in_use.items() if not throttle.is_idle()
+        }
+        waits = ((host, throttle.wait_if_cut_off()) for host, throttle in self._in_use.items())
+        return {host: time.time() + min(wait, _MAX_COOLDOWN) for host, wait in waits if wait}

@@ -1,7 +1,7 @@
 """Saying in one sentence why a seed gave no page, and what to do about it."""
 
 from tophits.common.records import Skip
-from tophits.crawler.frontier.ledger import Ledger
+from tophits.crawler.frontier.recorder import CrawlRecorder
 
 _CHECK = "check the address"
 _LATER = "try again later"
@@ -39,12 +39,12 @@ _CAUSES = {
 }
 
 
-def seed_trouble(ledger: Ledger, seed: str) -> str | None:
+def seed_error(recorder: CrawlRecorder, seed: str) -> str | None:
     """Return what went wrong with a seed, or None if it gave a page or has yet to be fetched."""
-    skip = ledger.facts.dead_end(ledger.writer.url_id(seed))
+    skip = recorder.state.dead_end(recorder.writer.url_id(seed))
     if skip is None:
         return None
-    if (plain := ledger.job.fallback(skip)) and not seed_trouble(ledger, plain):
+    if (plain := recorder.job.http_fallback(skip)) and not seed_error(recorder, plain):
         return None
     where = seed if skip.url == seed else f"{seed}, which redirects to {skip.url}"
     is_busy = skip.status in (408, 429) or (skip.status or 0) >= 500

@@ -28,11 +28,11 @@ def is_private(name: str) -> bool:
     return not address.is_global or address.is_multicast or address.is_reserved
 
 
-class Allowed:
+class AddressGuard:
     """The private hosts that the user named: by a seed (with its port) or in `allow_hosts`."""
 
     def __init__(self, seeded_hosts: Iterable[str], entries: Iterable[str]) -> None:
-        self._seeded = frozenset(seeded_hosts)
+        self._seed_hosts = frozenset(seeded_hosts)
         self._patterns: list[str] = []
         self._networks: list[ipaddress.IPv4Network | ipaddress.IPv6Network] = []
         for entry in map(str.strip, entries):
@@ -45,7 +45,7 @@ class Allowed:
     def host(self, url: str) -> bool:
         """Say whether a URL's host may be fetched whatever its address."""
         host, name = host_of(url), urlsplit(url).hostname or ""
-        if host in self._seeded or host in self._patterns:
+        if host in self._seed_hosts or host in self._patterns:
             return True
         return any(fnmatchcase(name, pattern) for pattern in self._patterns)
 

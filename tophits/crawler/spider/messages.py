@@ -1,4 +1,4 @@
-"""What a request comes to: a reply, or a failure with its reason."""
+"""HTTP requests, responses and fetch errors, apart from Scrapy's own classes."""
 
 from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import dataclass, field
@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import TypeAlias
 
 #: Skip reasons that say more about the moment than about the URL; a later run tries again.
-PASSING = frozenset(
+TRANSIENT_REASONS = frozenset(
     {
         "bad-certificate",
         "bad-reply",
@@ -35,7 +35,7 @@ class FetchRequest:
 
 
 @dataclass(frozen=True)
-class Reply:
+class FetchResponse:
     """Header names are lower-case, the body is inflated, and `time` is ISO 8601 in UTC."""
 
     status: int
@@ -44,7 +44,7 @@ class Reply:
     time: str
 
 
-class Failure(Exception):
+class FetchError(Exception):
     """No usable reply came. `reason` is a skip reason."""
 
     def __init__(self, reason: str, detail: str, status: int | None = None) -> None:
@@ -52,17 +52,17 @@ class Failure(Exception):
         self.reason, self.detail, self.status = reason, detail, status
 
 
-Get: TypeAlias = Callable[[FetchRequest], Awaitable[Reply]]
+FetchFunction: TypeAlias = Callable[[FetchRequest], Awaitable[FetchResponse]]
 
 
-def may_pass(reason: str, status: int | None) -> bool:
+def is_retryable(reason: str, status: int | None) -> bool:
     """Say whether a skipped URL deserves another try in a later run."""
-    return reason in PASSING or status in (408, 429) or (status or 0) >= 500
+    return reason in TRANSIENT_REASONS or status in (408, 429) or (status or 0) >= 500
 
 
-def is_redirect(reply: Reply) -> bool:
+def is_redirect(response: FetchResponse) -> bool:
     """Say whether a reply points elsewhere."""
-    return reply.status in (301, 302, 303, 307, 308) and "location" in reply.headers
+    return response.status in (301, 302, 303, 307, 308) and "location" in response.headers
 
 
 def is_success(status: int, headers: Mapping[str, str]) -> bool:
@@ -70,9 +70,11 @@ def is_success(status: int, headers: Mapping[str, str]) -> bool:
     return 200 <= status < 300
 
 
-def is_busy(reply: Reply) -> bool:
+def is_busy(response: FetchResponse) -> bool:
     """Say whether a server asks to be tried again. An archived capture of that asks nothing."""
-    return reply.status in (408, 429, 502, 503, 504) and "memento-datetime" not in reply.headers
+    return (
+        response.status in (408, 429, 502, 503, 504) and "memento-datetime" not in response.headers
+    )
 
 
 def timestamp(time: datetime) -> str:

@@ -30,7 +30,7 @@ def main() -> None:
 
     orders = os.fdopen(os.dup(0), "rb")
     job, stop = pickle.load(orders), Event()
-    Thread(target=_obey, args=(orders, stop), daemon=True).start()
+    Thread(target=_watch_parent, args=(orders, stop), daemon=True).start()
     try:
         send(run_crawl(job, run_spider, send, stop))
     except TophitsError as error:
@@ -39,7 +39,7 @@ def main() -> None:
     os._exit(0)  # a name lookup that hangs would hold up an ordinary exit
 
 
-def _obey(orders: IO[bytes], stop: Event) -> None:
+def _watch_parent(orders: IO[bytes], stop: Event) -> None:
     with suppress(EOFError, pickle.UnpicklingError):
         while pickle.load(orders):
             stop.set()

@@ -8,19 +8,19 @@ from functools import partial
 
 from tophits.common.records import Record, Skip
 from tophits.common.workers import WorkerJob, WorkerPool
-from tophits.crawler.spider.replies import Reply
+from tophits.crawler.spider.messages import FetchResponse
 from tophits.extract import read_response
 
 
-def read_reply(url: str, reply: Reply) -> Record:
+def parse_response(url: str, response: FetchResponse) -> Record:
     """Return the record that a reply amounts to."""
     try:
-        return read_response(url, reply.status, reply.headers, reply.body, reply.time)
+        return read_response(url, response.status, response.headers, response.body, response.time)
     except Exception as error:  # or else one odd page would stop this run and every later one
-        return Skip(url, "unreadable", reply.status, repr(error)[:200], reply.time)
+        return Skip(url, "unreadable", response.status, repr(error)[:200], response.time)
 
 
-class Reader:
+class ResponseParser:
     """Parses away from the event loop. Replies that come meanwhile form the next batch."""
 
     def __init__(self, workers: WorkerPool, thread: Executor) -> None:
@@ -29,13 +29,13 @@ class Reader:
         self._batch: list[tuple[WorkerJob[Record], asyncio.Future[Record]]] = []
         self._feeder: asyncio.Task[None] | None = None
 
-    async def read(self, url: str, reply: Reply) -> Record:
-        """Return `read_reply(url, reply)`."""
-        if not reply.body:
-            return read_reply(url, reply)
-        run: Callable[[], Record] = partial(read_reply, url, reply)
+    async def read(self, url: str, response: FetchResponse) -> Record:
+        """Return `parse_response(url, response)`."""
+        if not response.body:
+            return parse_response(url, response)
+        run: Callable[[], Record] = partial(parse_response, url, response)
         record: asyncio.Future[Record] = asyncio.Future()
-        self._batch.append((WorkerJob(run, len(reply.body)), record))
+        self._batch.append((WorkerJob(run, len(response.body)), record))
         if self._feeder is None or self._feeder.done():
             self._feeder = asyncio.create_task(self._feed())
         return await record
@@ -58,8 +58,8 @@ class Reader:
 
 
 @contextmanager
-def open_reader() -> Iterator[Reader]:
+def open_parser() -> Iterator[ResponseParser]:
     """Yield a reader with one worker, which parses about as fast as the spider fetches."""
     # The loop's own threads may all be stuck in name lookups.
     with ThreadPoolExecutor(1) as thread, WorkerPool(1) as workers:
-        yield Reader(workers, thread)
+        yield ResponseParser(workers, thread)
