@@ -149,7 +149,7 @@ def test_an_enormous_query_is_refused(mixed):
     [("lantren", "lantern"), ("Kantern -york", "lantern -york"), ("tempalets", "templates")],
 )
 def test_did_you_mean(mixed, typed, meant):
-    results = mixed.search(typed)
+    results = mixed.search(typed, exact=True)
 
     assert (results.total, results.suggestion) == (0, meant)
     assert mixed.search("lantern").suggestion is None

@@ -1,5 +1,6 @@
 """From a typed query to a page of results, by any method."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from tophits.index.reader import Index
 from tophits.search import scoring
 from tophits.search.blending import blended_scores
 from tophits.search.explaining import explain
+from tophits.search.facets import count_facets
 from tophits.search.listing import named_results, with_snippets
 from tophits.search.matching import Matches
 from tophits.search.named import topic_rank
@@ -34,11 +36,18 @@ class SearchRequest:
     offset: int = 0
     explain: bool = False
     snippets: bool = True
+    exact: bool = False
+    within: int | str | None = None
+    tags: Sequence[str] = ()
 
 
 def search(index: Index, typed: str, request: SearchRequest) -> Results:
     """Answer a query."""
     matches = Matches(index, parse(typed, index.analyser))
+    suggestion = suggest(matches, typed)
+    corrected = None if request.exact else suggestion
+    if corrected:
+        matches = Matches(index, parse(corrected, index.analyser))
     scored = score(matches, request)
     hidden = np.zeros(len(scored.nodes), bool)
     if request.settings.collapse and request.settings.method in ("best", "text"):
@@ -61,8 +70,10 @@ def search(index: Index, typed: str, request: SearchRequest) -> Results:
         total=len(shown),
         offset=request.offset,
         hubs=request.hubs,
-        suggestion=suggest(matches, typed) if request.snippets else None,
+        suggestion=suggestion,
         notes=(*index.notes, *scored.notes),
+        corrected=corrected,
+        facets=count_facets(index, scored.nodes[shown]),
     )
 
 

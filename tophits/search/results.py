@@ -1,7 +1,7 @@
 """The answers to a query."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from tophits.common.answers import Listing
@@ -32,11 +32,45 @@ class Explanation:
 
 
 @dataclass(frozen=True)
+class Section:
+    """A heading of a page. `url` ends in its fragment, if the page gives it one."""
+
+    title: str
+    url: str
+
+
+@dataclass(frozen=True)
+class SiteFacet:
+    """How many results a site has. Adding `filter` to the query keeps just those."""
+
+    name: str
+    count: int
+    filter: str
+
+
+@dataclass(frozen=True)
+class TopicFacet:
+    """How many results have a topic as their main one. `within=number` keeps just those."""
+
+    number: int
+    name: str
+    count: int
+
+
+@dataclass(frozen=True)
+class Facets:
+    """The sites and the topics with the most results."""
+
+    sites: list[SiteFacet] = field(default_factory=list)
+    topics: list[TopicFacet] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
 class Result:
     """A page. Its `state` is "fetched", "linked" (known only by links to it) or "gone" (404).
 
     `highlights` are the (start, end) offsets of the query's words in `snippet`. `duplicates` are
-    the URLs of pages that read the same.
+    the URLs of its copies and other versions. `section` is the part that matches best.
     """
 
     url: str
@@ -47,11 +81,16 @@ class Result:
     state: str = "fetched"
     duplicates: tuple[str, ...] = ()
     explanation: Explanation | None = None
+    section: Section | None = None
 
 
 @dataclass(frozen=True)
 class Results(Listing[Result]):
-    """One page of a query's `total` results, starting after `offset` of them."""
+    """One page of a query's `total` results, starting after `offset` of them.
+
+    `suggestion` is the query with its slips mended. If the results are for that, and not for
+    what was typed, it is also `corrected`.
+    """
 
     query: str
     method: str
@@ -61,6 +100,8 @@ class Results(Listing[Result]):
     hubs: bool = False
     suggestion: str | None = None
     notes: tuple[str, ...] = ()
+    corrected: str | None = None
+    facets: Facets = field(default_factory=Facets)
 
     columns = ("rank", "url", "title", "score", "state", "snippet")
 
