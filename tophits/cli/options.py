@@ -12,6 +12,7 @@ import click
 
 from tophits.collection import Collection
 from tophits.config.cluster import ClusterSettings
+from tophits.config.index import LEVELS
 
 Handler: TypeAlias = Callable[..., Any]
 Decorator: TypeAlias = Callable[[Handler], Handler]
@@ -81,7 +82,7 @@ def count_option(default: int, what: str) -> Decorator:
 
 def level_option(default: str | None, explanation: str) -> Decorator:
     """Take --level."""
-    levels = click.Choice(["page", "host", "domain"])
+    levels = click.Choice(LEVELS)
     return click.option("--level", type=levels, default=default, help=explanation)
 
 

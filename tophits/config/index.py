@@ -7,8 +7,8 @@ import Stemmer
 
 from tophits.config.fields import choice, setting
 
-Level: TypeAlias = Literal["page", "host", "domain"]
-LEVELS: tuple[Level, ...] = ("page", "host", "domain")
+Level: TypeAlias = Literal["page", "site", "host", "domain"]
+LEVELS: tuple[Level, ...] = ("page", "site", "host", "domain")
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,12 @@ import numpy as np
 from tophits.common.arrays import Array, spans
 from tophits.common.errors import NotFoundError
 from tophits.common.escaping import valid_text
+from tophits.common.sites import site_prefix
 from tophits.common.urls import domain_of, host_of, node_name, normalise
 from tophits.config.index import Level
 from tophits.index.links.nodes import Nodes
 from tophits.index.text.analyser import Analyser
-from tophits.store import crawled, index_tables
+from tophits.store import crawled, index_tables, sites
 from tophits.store.chunked_arrays import StoredArray
 from tophits.store.crawled import LinkRows
 
@@ -79,7 +80,7 @@ class Index:
         return index_tables.term_of(self.connection, word, self.analyser.stem(word))
 
     def names(self, nodes: Array, level: Level = "page") -> list[str]:
-        """Return the URLs, or the host or domain names, of these nodes."""
+        """Return the URLs, or the site, host or domain names, of these nodes."""
         if level == "page":
             return crawled.urls(self.connection, self.array("page.url")[nodes].tolist())
         names = self.fact(f"{level}_names")
@@ -92,6 +93,8 @@ class Index:
             numbers = self.cached(("numbers", level), lambda: self._numbers(level))
             host = host_of(normalise(f"http://{host_of(name)}/") or name)
             guesses = [name, host, domain_of(host) if level == "domain" else f"www.{host}"]
+            if level == "site" and name.isprintable() and name:
+                guesses = [name, sites.site_map(self.connection).site_of(site_prefix(name))]
             return next((numbers[guess] for guess in guesses if guess in numbers), None)
         of_url = self.array("url.page")
         addresses = [name] if "://" in name else [f"https://{name}", f"http://{name}"]
@@ -114,8 +117,16 @@ class Index:
         """Return each page's node at a level."""
         if level == "page":
             return np.arange(self.size(), dtype=np.int32)
+        if level == "site":
+            return self.array("page.site")
         host = self.array("page.host")
         return host if level == "host" else self.array("host.domain")[host]
+
+    def enclosing(self, level: Level, larger: Level) -> Array:
+        """Return each node's group at a larger level; a site that spans hosts has its first."""
+        group = np.zeros(self.size(level), np.int32)
+        group[self.groups(level)[::-1]] = self.groups(larger)[::-1]
+        return group
 
     def matrix(self, level: Level, *, weighted: bool = False) -> "csr_array":
         """Return a level's graph, with a row for each source."""
@@ -147,7 +158,8 @@ class Index:
         url, state, host = (self.array(f"page.{name}") for name in ("url", "state", "host"))
         hosts, domains = self.fact("host_names"), self.fact("domain_names")
         of_url, host_domain = self.array("url.page"), self.array("host.domain")
-        return Nodes(url, state, host, of_url, hosts, host_domain, domains)
+        site, site_names = self.array("page.site"), self.fact("site_names")
+        return Nodes(url, state, host, of_url, hosts, host_domain, domains, site, site_names)
 
     def _numbers(self, level: Level) -> dict[str, int]:
         return {name: node for node, name in enumerate(self.fact(f"{level}_names"))}

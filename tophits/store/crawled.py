@@ -39,6 +39,14 @@ class PageText(NamedTuple):
     text: bytes
 
 
+class UrlVariant(NamedTuple):
+    """A URL that another differs from only in scheme or `www.`; `digest` is a stored page's."""
+
+    id: int
+    url: str
+    digest: int | None
+
+
 def _integers(connection: sqlite3.Connection, sql: str, columns: int) -> Array:
     rows = np.fromiter(connection.execute(sql), np.dtype((np.int64, (columns,))))
     return rows.reshape(-1, columns).T
@@ -68,6 +76,25 @@ def gone(connection: sqlite3.Connection) -> Array:
 def index_files(connection: sqlite3.Connection) -> list[tuple[int, str]]:
     """Return the id and URL of everything that may be a folder's index file."""
     return connection.execute("SELECT id, url FROM urls WHERE url GLOB '*/index.htm*'").fetchall()
+
+
+def url_variants(connection: sqlite3.Connection) -> list[UrlVariant]:
+    """Return the URLs that are also known with the other scheme, or with or without `www.`."""
+    rows = connection.execute("""
+        WITH pairs (one, other) AS MATERIALIZED (
+            SELECT a.id, b.id FROM urls a CROSS JOIN urls b ON b.url = 'https' || substr(a.url, 5)
+            WHERE a.url GLOB 'http://*'
+            UNION ALL SELECT a.id, b.id FROM urls a CROSS JOIN urls b
+                ON b.url IN ('http://' || substr(a.url, 12), 'https://' || substr(a.url, 12))
+            WHERE a.url GLOB 'http://www.*'
+            UNION ALL SELECT a.id, b.id FROM urls a CROSS JOIN urls b
+                ON b.url IN ('http://' || substr(a.url, 13), 'https://' || substr(a.url, 13))
+            WHERE a.url GLOB 'https://www.*'
+        )
+        SELECT id, url, (SELECT digest FROM pages WHERE id = urls.id) FROM urls
+        WHERE id IN (SELECT one FROM pairs UNION SELECT other FROM pairs) ORDER BY url
+    """)
+    return list(map(UrlVariant._make, rows))
 
 
 def host_names(connection: sqlite3.Connection) -> dict[int, str]:

@@ -7,36 +7,31 @@ on the order in which pages were fetched.
 import sqlite3
 from collections.abc import Iterable
 from dataclasses import dataclass
-from enum import IntEnum
 
 import numpy as np
 
 from tophits.common.arrays import Array, distinct
-from tophits.common.urls import domain_of, folder_alias
+from tophits.common.urls import domain_of
 from tophits.config.index import Level
-from tophits.store import crawled
-
-
-class NodeState(IntEnum):
-    """What is known of a node."""
-
-    FETCHED = 0
-    LINKED = 1  # known only from the links to it or from it
-    GONE = 2  # its server answered 404 or 410
-    NOINDEX = 3
+from tophits.index.links.url_aliases import NodeState as NodeState
+from tophits.index.links.url_aliases import find_aliases
+from tophits.store import crawled, index_tables, sites
+from tophits.store.chunked_arrays import save_arrays
 
 
 @dataclass(frozen=True)
 class Nodes:
-    """The pages of the graph, and the hosts and domains that they fold into."""
+    """The pages of the graph, and the sites, hosts and domains that they fold into."""
 
     url: Array
     state: Array
     host: Array
-    of_url: Array  # the node of each URL id, or -1
+    of_url: Array  # the node of each URL id; -1 if it is unused or on a dropped site
     host_names: list[str]
     host_domain: Array
     domain_names: list[str]
+    site: Array
+    site_names: list[str]
 
     def __len__(self) -> int:
         return len(self.url)
@@ -45,79 +40,93 @@ class Nodes:
         """Return each page's node at a level, and how many nodes that level has."""
         if level == "page":
             return np.arange(len(self), dtype=np.int32), len(self)
+        if level == "site":
+            return self.site, len(self.site_names)
         if level == "host":
             return self.host, len(self.host_names)
         return self.host_domain[self.host], len(self.domain_names)
 
 
+class UrlSites:
+    """The host and site of every URL id. `dropped` marks the URLs of dropped sites."""
+
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self.by_name, hosts = crawled.urls_by_name(connection)
+        self.host = np.zeros(int(self.by_name.max(initial=0)) + 1, np.int32)
+        self.host[self.by_name] = hosts
+        self.host_names, site_map = crawled.host_names(connection), sites.site_map(connection)
+        numbers: dict[str, int] = {}
+        host_site = np.zeros(max(self.host_names, default=0) + 1, np.int32)
+        for id_, name in self.host_names.items():
+            host_site[id_] = numbers.setdefault(site_map.site_of_host(name), len(numbers))
+        self.site = host_site[self.host]
+        divided = [id_ for id_, name in self.host_names.items() if site_map.is_divided(name)]
+        for id_, url in sites.urls_on_divided_hosts(connection, divided):
+            self.site[id_] = numbers.setdefault(site_map.site_of(url), len(numbers))
+        self.site_names = dict(enumerate(numbers))
+        dropped = [numbers[name] for name in site_map.dropped if name in numbers]
+        self.dropped = np.isin(self.site, dropped)
+
+
 def find_nodes(
-    connection: sqlite3.Connection, ends: Iterable[Array], *, obey_noindex: bool = True
+    connection: sqlite3.Connection,
+    ends: Iterable[Array],
+    *,
+    obey_noindex: bool = True,
+    urls: UrlSites | None = None,
 ) -> Nodes:
-    """Number the stored pages and the URLs whose ids are among the `ends` of links."""
-    by_name, url_host = crawled.urls_by_name(connection)
-    size = int(by_name.max(initial=0)) + 1
-    page, noindex, original = crawled.pages(connection)
+    """Number the stored pages and the URLs whose ids are among the `ends` of links.
+
+    The caller leaves out the links from `urls.dropped`, so that what only they name is no node.
+    """
+    urls = urls or UrlSites(connection)
+    size = len(urls.host)
+    page, noindex, _ = crawled.pages(connection)
     state = np.full(size, NodeState.LINKED, np.uint8)
     state[crawled.gone(connection)] = NodeState.GONE
     state[page] = np.where(noindex & obey_noindex, NodeState.NOINDEX, NodeState.FETCHED)
-
-    same_as = np.arange(size)
-    source, target = crawled.redirects(connection)
-    same_as[source] = target
-    same_as[page] = original
-    _join_index_files(connection, same_as, state)
-    same_as = _chain_ends(same_as, by_name)
-
     used = np.zeros(size, bool)
-    for ids in (page, *ends):
+    for ids in (page[~urls.dropped[page]], *ends):
         used[ids] = True
+    original, mirrors = find_aliases(connection, urls.by_name, state, used)
+
     is_node = np.zeros(size, bool)
-    is_node[same_as[used]] = True
-    url = by_name[is_node[by_name]]
+    is_node[original[used]] = True
+    url = urls.by_name[(is_node & ~urls.dropped)[urls.by_name]]
     node = np.full(size, -1, np.int32)
     node[url] = np.arange(len(url))
 
-    known_hosts = crawled.host_names(connection)
-    host_ids = url_host[is_node[by_name]]
-    ids = distinct(host_ids)
-    host_names, numbers = _numbered([known_hosts[id_] for id_ in ids.tolist()])
-    domain_names, host_domain = _numbered([domain_of(name) for name in host_names])
-    host = numbers[np.searchsorted(ids, host_ids)]
-    return Nodes(url, state[url], host, node[same_as], host_names, host_domain, domain_names)
+    own_names = {id_: mirrors.get(name, name) for id_, name in urls.host_names.items()}
+    host_names, host = _renumbered(urls.host[url], own_names)
+    site_names, site = _renumbered(urls.site[url], urls.site_names)
+    domains = dict(enumerate(map(domain_of, host_names)))
+    domain_names, host_domain = _renumbered(np.arange(len(host_names)), domains)
+    hosts = host_names, host_domain, domain_names
+    return Nodes(url, state[url], host, node[original], *hosts, site, site_names)
 
 
-def _numbered(names: list[str]) -> tuple[list[str], Array]:
-    ordered = sorted(set(names))
+def save_nodes(connection: sqlite3.Connection, nodes: Nodes) -> None:
+    save_arrays(
+        connection,
+        {
+            "page.url": nodes.url.astype(np.int32),
+            "page.state": nodes.state,
+            "page.site": nodes.site,
+            "page.host": nodes.host,
+            "url.page": nodes.of_url,
+            "host.domain": nodes.host_domain,
+        },
+    )
+    names = ("site_names", "host_names", "domain_names")
+    index_tables.save_facts(connection, {name: getattr(nodes, name) for name in names})
+
+
+def _renumbered(ids: Array, names: dict[int, str]) -> tuple[list[str], Array]:
+    """Return the distinct names of some ids, in order, and each id's place among them."""
+    present = distinct(ids)
+    own = [names[id_] for id_ in present.tolist()]
+    ordered = sorted(set(own))
     number = {name: at for at, name in enumerate(ordered)}
-    return ordered, np.array([number[name] for name in names], np.int32)
-
-
-def _join_index_files(connection: sqlite3.Connection, same_as: Array, state: Array) -> None:
-    """Join `dir/` and `dir/index.html` where one was answered and the other never asked for."""
-    for file, url in crawled.index_files(connection):
-        alias = folder_alias(url)
-        folder = crawled.url_id(connection, alias) if alias else None
-        if folder is None:
-            continue
-        for unseen, other in ((file, folder), (folder, file)):
-            answered = (
-                state[other] in (NodeState.FETCHED, NodeState.NOINDEX) or same_as[other] != other
-            )
-            is_free = (
-                state[unseen] == NodeState.LINKED and same_as[unseen] == unseen != same_as[other]
-            )
-            if answered and is_free:
-                same_as[unseen] = other
-                break
-
-
-def _chain_ends(step: Array, by_name: Array) -> Array:
-    """Follow each chain to its end; a loop ends at its first name."""
-    place = np.zeros(len(step), np.int64)
-    place[by_name] = np.arange(len(by_name))
-    moving = np.flatnonzero(step != np.arange(len(step)))
-    for _ in range(len(moving).bit_length()):  # each round doubles the distance covered
-        place[moving] = np.minimum(place[moving], place[step[moving]])
-        step[moving] = step[step[moving]]
-    step[moving] = by_name[place[step[moving]]]
-    return step
+    return ordered, np.array([number[name] for name in own], np.int32)[
+        np.searchsorted(present, ids)
+    ]
