@@ -37,11 +37,12 @@ class Page:
     heading_ids: str = ""
     #: The ids that the page defines, and the fragments that its links name.
     fragments: str = ""
-    #: Text and boilerplate in zlib format: made here, so that workers compress and not the writer.
-    packed: tuple[bytes, bytes] = field(init=False, repr=False, compare=False)
+    #: Text, boilerplate and any fragments in zlib format: made here, so that workers compress.
+    packed: tuple[bytes, bytes, bytes] = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        packed = (_pack(self.text), _pack(self.boilerplate))
+        fragments = _pack(self.fragments) if self.fragments else b""
+        packed = (_pack(self.text), _pack(self.boilerplate), fragments)
         object.__setattr__(self, "packed", packed)
 
 

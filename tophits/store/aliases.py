@@ -8,9 +8,13 @@ import re
 import sqlite3
 from typing import NamedTuple
 
+from isal import isal_zlib
+
 from tophits.common.urls import domain_of, folder_alias, host_of
 
 _FRONT_PAGE = re.compile(r"(?<=/)(?:index|default|home)(?:\.\w+)?$", re.IGNORECASE)
+_WORD = re.compile(r"\w+")
+_WORDS_TO_ONE_NEW = 20
 _SELECT = "SELECT id, url, title, digest, canonical, copy_of FROM pages JOIN urls USING (id) WHERE "
 
 
@@ -48,8 +52,11 @@ class AliasTracker:
         near = {page, *self._dependants(page, url)}
         return near.union(ringed.id for one in near for ringed in self._ring(self._get(one)))
 
-    def settle(self, pages: set[int]) -> int:
-        """Set `copy_of` on these pages and their rings; return the change in originals."""
+    def settle(self, pages: set[int]) -> dict[int, int]:
+        """Set `copy_of` on these pages and their rings.
+
+        Return those that changed: with 1 if now an original, -1 if now an alias, and otherwise 0.
+        """
         wanted: dict[_StoredPage, _StoredPage | None] = {}
         for page in filter(None, map(self._get, pages)):
             if page not in wanted:
@@ -57,13 +64,13 @@ class AliasTracker:
                 wanted |= {one: self._repeated(one) for one in ring or [page]}
                 if ring:
                     wanted[min(ring, key=lambda one: (len(one.url), one.url))] = None
-        gained = 0
+        moved = {}
         for page, original in wanted.items():
             copy_of = original.id if original else None
             if copy_of != page.copy_of:
                 self._execute("UPDATE pages SET copy_of = ? WHERE id = ?", (copy_of, page.id))
-                gained += (copy_of is None) - (page.copy_of is None)
-        return gained
+                moved[page.id] = (copy_of is None) - (page.copy_of is None)
+        return moved
 
     def _repeated(self, page: _StoredPage) -> _StoredPage | None:
         """Return the stored page that this one points at."""
@@ -72,9 +79,21 @@ class AliasTracker:
         if alias and (alias.digest == page.digest or alias.canonical == page.id):
             return alias
         named = self._get(page.canonical) if page.canonical not in (None, page.id) else None
-        if named is None or is_credible_canonical(page.url, named.url):
-            return named
-        return named if _is_evident_copy(page, named) else None
+        if named is None:
+            return None
+        believed = is_credible_canonical(page.url, named.url) or _is_evident_copy(page, named)
+        return named if believed and not self._says_more(page, named) else None
+
+    def _says_more(self, page: _StoredPage, named: _StoredPage) -> bool:
+        """Tell a thread's second page, which has words of its own, from a version for printing."""
+        if page.digest == named.digest:
+            return False
+        own = self._words(page.id)
+        return len(own - self._words(named.id)) > len(own) // _WORDS_TO_ONE_NEW
+
+    def _words(self, page: int) -> set[str]:
+        (packed,) = self._execute("SELECT text FROM texts WHERE id = ?", (page,)).fetchone()
+        return set(_WORD.findall(isal_zlib.decompress(packed).decode().lower()))
 
     def _ring(self, page: _StoredPage | None) -> list[_StoredPage]:
         """Return the pages on the ring of pointers through this one, if it is on a ring."""

@@ -24,7 +24,7 @@ CREATE TABLE versions (
     text BLOB,
     boilerplate BLOB,
     heading_ids TEXT,
-    fragments TEXT
+    fragments BLOB
 );
 CREATE INDEX versions_by_url ON versions (url, fingerprint);
 
@@ -53,6 +53,16 @@ CREATE VIEW captures (url, fetched_at, version, digest) AS
 
 -- The dates of the first and last capture of each crawl or import.
 CREATE TABLE runs (id INTEGER PRIMARY KEY, first TEXT NOT NULL, last TEXT NOT NULL);
+
+-- PageRank as it was at some dates. Unlike the index, it outlives a build.
+CREATE TABLE past_ranks (
+    as_of TEXT NOT NULL,
+    level TEXT NOT NULL,
+    basis TEXT NOT NULL,   -- a hash of the settings and site decisions that it was made with
+    nodes BLOB NOT NULL,   -- zlib: for pages, each URL id's node as int32; else names, one a line
+    scores BLOB NOT NULL,  -- float32, by node
+    PRIMARY KEY (as_of, level)
+);
 
 -- The URLs whose content or links have changed since the index was built.
 CREATE TABLE changed_urls (id INTEGER PRIMARY KEY REFERENCES urls (id));

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from sqlite_utils import Database
 
-from tophits.store.frontier_schema import FRONTIER_TABLES
+from tophits.store.frontier_schema import FRONTIER_TABLES, FRONTIER_UPGRADE
 from tophits.store.history_schema import HISTORY_TABLES
 from tophits.store.version import APPLICATION_ID, FORMAT_VERSION
 
@@ -87,7 +87,7 @@ CREATE TABLE named_topics (name TEXT PRIMARY KEY, words TEXT NOT NULL) WITHOUT R
 
 _FORMAT_2_TABLES = """
 ALTER TABLE texts ADD COLUMN heading_ids TEXT NOT NULL DEFAULT '';
-ALTER TABLE texts ADD COLUMN fragments TEXT NOT NULL DEFAULT '';
+ALTER TABLE texts ADD COLUMN fragments BLOB NOT NULL DEFAULT x'';
 
 -- What the collection's owner has decided about its sites.
 CREATE TABLE site_prefixes (prefix TEXT PRIMARY KEY, site TEXT NOT NULL) WITHOUT ROWID;
@@ -103,7 +103,7 @@ def _create(db: Database) -> None:
 
 
 def _add_history_and_sites(db: Database) -> None:
-    _run(db, _FORMAT_2_TABLES + HISTORY_TABLES)
+    _run(db, _FORMAT_2_TABLES + HISTORY_TABLES + FRONTIER_UPGRADE)
     if db["index_facts"].exists():
         # Without its build id the index is not read; its settings stay, for the rebuild.
         db.execute("UPDATE index_facts SET name = 'outdated' WHERE name = 'build'")

@@ -1,56 +1,58 @@
 """Writing what was crawled or imported. The caller owns the transactions."""
 
 import sqlite3
-from collections.abc import Iterable
-from itertools import chain
-from typing import Any, NamedTuple
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from tophits.common.records import Edge, Page, Record, Redirect, Skip
 from tophits.store.aliases import AliasTracker
 from tophits.store.ids import IdCache
-
-_PAGE_COLUMNS = (
-    "status, title, fetched_at, digest, noindex, nofollow, canonical, etag, last_modified"
+from tophits.store.runs import RunLog, forget_derived
+from tophits.store.versions import (
+    CurrentVersions,
+    EarlierVersions,
+    Kind,
+    LinkIds,
+    Receipt,
+    Version,
+    flaws_text,
 )
-# OR FAIL leaves undoing to the transaction, which spares SQLite a journal for each statement.
-_INSERT_LINKS = "INSERT OR FAIL INTO links (source, target, anchor, flags, count) VALUES "
-# One statement for many rows costs a third less than a statement for each.
-_LINK_BATCHES = {
-    rows: _INSERT_LINKS + ", ".join(["(?1, ?, ?, ?, ?)"] * rows) for rows in (64, 16, 4, 1)
-}
-_KNOWN = """
-SELECT 'page', fetched_at FROM pages WHERE id = ?1
-UNION ALL SELECT 'redirect', fetched_at FROM redirects WHERE source = ?1
-UNION ALL SELECT 'skip', fetched_at FROM skips WHERE id = ?1
+
+_NEWEST = """
+SELECT 'page', fetched_at, digest, NULL, NULL FROM pages WHERE id = ?1
+UNION ALL SELECT 'redirect', fetched_at, NULL, NULL, NULL FROM redirects WHERE source = ?1
+UNION ALL SELECT 'skip', fetched_at, NULL, reason, status FROM skips WHERE id = ?1
 """
 
 
-class _PageRows(NamedTuple):
-    """A page as its tables hold it, without its own id."""
+class _Newest(NamedTuple):
+    """A URL's newest capture. A failure says nothing of what was there, and has no history."""
 
-    page: tuple[Any, ...]
-    texts: tuple[str, bytes, bytes, str, str]
-    links: list[tuple[int, int, int, int]]
-    flaws: list[tuple[str, int]]
+    kind: Kind
+    receipt: Receipt
+    is_failure: bool
 
 
 class RecordWriter:
-    """Stores records through the connection of `database.writing`, inside `transaction`."""
+    """Stores records through the connection of `database.writing`, inside `transaction`.
+
+    Each record is a capture. A URL's newest is current and the others are kept, so the order in
+    which they arrive does not matter. One without a date is dated now, unless it changes nothing.
+    """
 
     def __init__(self, connection: sqlite3.Connection, *, cache_bytes: int = 50 << 20) -> None:
         """`cache_bytes` bounds what is remembered of URLs, and again of anchors."""
-        self._connection = connection
-        self._execute = connection.execute
+        self._connection, self._execute = connection, connection.execute
         self._hosts = IdCache(connection, "hosts.name", cache_bytes)
         self._urls = IdCache(connection, "urls.url", cache_bytes, self._hosts)
         self._anchors = IdCache(connection, "anchors.text", cache_bytes)
-        self._copies = AliasTracker(connection)
-        self._page_count = self._count_pages()
-
-    @property
-    def page_count(self) -> int:
-        """The number of stored pages that are not copies of another."""
-        return self._page_count
+        self._aliases, self._run = AliasTracker(connection), RunLog(connection)
+        self._current, self._earlier = CurrentVersions(connection), EarlierVersions(connection)
+        #: The number of stored pages that are not aliases of another.
+        self.page_count = self._count_pages()
+        #: New captures of pages: "new", "changed", "unchanged", "gone", or "earlier" than one held.
+        self.tally: Counter[str] = Counter()
 
     def url_id(self, url: str) -> int:
         """Return the id of a normalised URL, storing it and its host if they are new."""
@@ -60,30 +62,44 @@ class RecordWriter:
         """Return `url_id` of each."""
         return list(map(self._urls.__getitem__, urls))
 
+    def is_new(self, url: str) -> bool:
+        """Say whether a URL has never been captured."""
+        return self._newest(self._urls[url]) is None
+
     def forget(self) -> None:
         """Drop what is remembered of the file. Call this after a rollback."""
         for cache in (self._urls, self._hosts, self._anchors):
             cache.clear()
-        self._page_count = self._count_pages()
+        self.page_count, self._run = self._count_pages(), RunLog(self._connection)
 
     def add(self, record: Record) -> int:
-        """Replace whatever is known of the record's URL, and return that URL's id."""
-        node = self._urls[record.url]
-        known = self._execute(_KNOWN, (node,)).fetchone()
-        self._replace(node, record, known[0] if known else None)
-        return node
+        """Store what a crawl found, and return its URL's id. Any skip ends a page's life."""
+        url = self._urls[record.url]
+        self._store(url, record, self._newest(url))
+        return url
 
-    def merge(self, record: Record) -> bool:
-        """Add a record from an archive unless a better one is stored; say whether it was taken.
+    def merge(self, record: Record, links: Sequence[LinkIds] | None = None) -> bool:
+        """Store a record from an archive, and say whether it is now current.
 
-        A page or a redirect beats a skip whatever their dates. Otherwise the newer record wins.
+        Of skips, only a deletion is kept beside a page or redirect. `links`, sorted, stand for the
+        page's own.
         """
-        node = self._urls[record.url]
-        kind, stored_at = self._execute(_KNOWN, (node,)).fetchone() or (None, None)
-        if kind and not _supersedes(record, kind, stored_at):
-            return False
-        self._replace(node, record, kind)
-        return True
+        url = self._urls[record.url]
+        newest = self._newest(url)
+        if newest and not newest.is_failure:
+            is_rival = record.fetched_at == newest.receipt.fetched_at
+            if _is_failure(record) or (is_rival and _says_less(record, newest.kind)):
+                return False
+        return self._store(url, record, newest, links)
+
+    def confirm(self, url: int, fetched_at: str) -> None:
+        """Record that a stored page was the same at this time, as a 304 reply says."""
+        newest = self._newest(url)
+        if newest and newest.kind == "page" and fetched_at > newest.receipt.fetched_at:
+            self._earlier.add_capture(url, None, newest.receipt)
+            self._execute("UPDATE pages SET fetched_at = ? WHERE id = ?", (fetched_at, url))
+            self._run.note_capture(fetched_at)
+            self.tally["unchanged"] += 1
 
     def stage_edges(self, edges: Iterable[Edge]) -> None:
         """Set rows of an edge list aside, on disk, until `store_edges`."""
@@ -104,98 +120,128 @@ class RecordWriter:
         )
         self._execute("INSERT OR IGNORE INTO changed_urls SELECT source FROM temp.edges")
         self._execute("DELETE FROM temp.edges")
+        forget_derived(self._connection)
 
-    def _replace(self, node: int, record: Record, kind: str | None) -> None:
+    def _store(
+        self,
+        url: int,
+        record: Record,
+        newest: _Newest | None,
+        links: Sequence[LinkIds] | None = None,
+    ) -> bool:
+        held = newest.receipt.fetched_at if newest else ""
+        date = record.fetched_at or max(self._run.now(), held)
+        version, receipt = self._version(record, links), Receipt(date)
         if isinstance(record, Page):
-            self._put_page(node, record, kind)
-            return
-        self._execute("INSERT OR IGNORE INTO changed_urls VALUES (?)", (node,))
-        if kind == "page":
-            affected = self._copies.affected(node, record.url)
-            self._remove(node, kind)
-            self._page_count += self._copies.settle(affected)
-        elif kind:
-            self._remove(node, kind)
-        if isinstance(record, Redirect):
-            redirect = (node, self._urls[record.target], record.status, record.fetched_at)
-            self._execute("INSERT INTO redirects VALUES (?, ?, ?, ?)", redirect)
+            receipt = Receipt(date, record.digest, record.etag, record.last_modified)
+        if newest is None:
+            self._replace(url, record.url, None, version, receipt)
+            self._run.note_capture(date)
+            return True
+        current = self._current.get(url, newest.kind)
+        is_same = version == current or version.fingerprint() == current.fingerprint()
+        is_repeat = is_same and receipt.digest == newest.receipt.digest
+        if is_repeat and (date == held or not record.fetched_at):
+            return True
+        if newest.is_failure:
+            if date < held and _is_failure(record):
+                return False
+            self._replace(url, record.url, newest.kind, version, receipt)
+        elif date < held:
+            self._file_earlier(url, record, newest, None if is_same else version, receipt)
+            return False
         else:
-            skip = (node, record.reason, record.status, record.detail, record.fetched_at)
-            self._execute("INSERT INTO skips VALUES (?, ?, ?, ?, ?)", skip)
+            if date > held:
+                self._earlier.add_capture(url, None, newest.receipt)
+            if not is_same:
+                self._earlier.retire(url, current, current.fingerprint(), version.fingerprint())
+            if is_repeat:
+                self._current.redate(url, newest.kind, receipt)
+                self.tally["unchanged"] += newest.kind == "page"
+            else:
+                self._replace(url, record.url, newest.kind, version, receipt, is_same=is_same)
+        self._run.note_capture(date, is_new=date != held)
+        return True
 
-    def _put_page(self, node: int, page: Page, kind: str | None) -> None:
-        rows = self._rows(page)
-        if kind == "page" and rows == self._stored_rows(node):
+    def _file_earlier(
+        self, url: int, record: Record, newest: _Newest, version: Version | None, receipt: Receipt
+    ) -> None:
+        """Keep a capture that is older than the newest; a `version` of None is the current one."""
+        rival = self._earlier.at(url, receipt.fetched_at)
+        if rival and _says_less(record, rival[0] or newest.kind):
             return
-        self._execute("INSERT OR IGNORE INTO changed_urls VALUES (?)", (node,))
-        affected = self._copies.affected(node, page.url)
-        if kind:
-            self._remove(node, kind)
-        # An edge list may have given the URL links before it was a page.
-        self._execute("DELETE FROM links WHERE source = ?", (node,))
-        self._execute(
-            f"INSERT INTO pages (id, {_PAGE_COLUMNS}) VALUES (?{', ?' * len(rows.page)})",
-            (node, *rows.page),
-        )
-        self._execute("INSERT INTO texts VALUES (?, ?, ?, ?, ?, ?)", (node, *rows.texts))
-        self._insert_links(node, rows.links)
-        for flaw in rows.flaws:
-            self._execute("INSERT INTO flaws VALUES (?, ?, ?)", (node, *flaw))
-        self._page_count += 1 + self._copies.settle(affected)
+        number = self._earlier.add_version(url, version, version.fingerprint()) if version else None
+        if rival and rival[1:] == (number, receipt.digest):
+            return
+        self._earlier.add_capture(url, number, receipt)
+        if rival and rival[1]:
+            self._earlier.discard_unused(url, rival[1])
+        self._run.note_capture(receipt.fetched_at, is_new=not rival)
+        self.tally["earlier"] += isinstance(record, Page)
 
-    def _rows(self, page: Page) -> _PageRows:
+    def _replace(
+        self,
+        url: int,
+        name: str,
+        old: Kind | None,
+        version: Version,
+        receipt: Receipt,
+        *,
+        is_same: bool = False,
+    ) -> None:
+        was_page, is_page = old == "page", version.kind == "page"
+        affected = self._aliases.affected(url, name) if was_page or is_page else set()
+        if old:
+            self.page_count -= self._current.remove(url, old)
+        self._current.put(url, version, receipt)
+        moved = self._aliases.settle(affected)
+        self.page_count += is_page + sum(moved.values())
+        for changed in moved.keys() | (() if is_same else (url,)):
+            self._execute("INSERT OR IGNORE INTO changed_urls VALUES (?)", (changed,))
+        if was_page:
+            self.tally["unchanged" if is_same else "changed" if is_page else "gone"] += 1
+        elif is_page:
+            self.tally["new"] += 1
+
+    def _newest(self, url: int) -> _Newest | None:
+        rows = self._execute(_NEWEST, (url,)).fetchall()
+        if not rows:
+            return None
+        kind, fetched_at, digest, reason, status = rows[0]
+        failed = kind == "skip" and not is_deletion(reason, status) and not self._earlier.exist(url)
+        return _Newest(kind, Receipt(fetched_at or "", digest), failed)
+
+    def _version(self, record: Record, links: Sequence[LinkIds] | None) -> Version:
         urls, anchors = self._urls, self._anchors
-        canonical = urls[page.canonical] if page.canonical else None
-        facts = (page.status, page.title, page.fetched_at, page.digest, page.noindex, page.nofollow)
-        return _PageRows(
-            (*facts, canonical, page.etag, page.last_modified),
-            (page.headings, *page.packed, page.heading_ids, page.fragments),
-            sorted([(urls[url], anchors[text], flags, n) for url, text, flags, n in page.links]),
-            sorted(page.flaws.items()),
+        if isinstance(record, Redirect):
+            return Version("redirect", record.status, urls[record.target])
+        if isinstance(record, Skip):
+            return Version("skip", record.status, None, record.reason, record.detail)
+        canonical = urls[record.canonical] if record.canonical else None
+        if links is None:
+            links = sorted([(urls[to], anchors[a], flags, n) for to, a, flags, n in record.links])
+        text, boilerplate, fragments = record.packed
+        return Version(
+            *("page", record.status, None, None, None, record.title),
+            *(int(record.noindex), int(record.nofollow), canonical, flaws_text(record.flaws)),
+            *(record.headings, text, boilerplate, record.heading_ids, fragments, list(links)),
         )
-
-    def _stored_rows(self, node: int) -> _PageRows:
-        def rows(sql: str) -> list[Any]:
-            return self._execute(sql, (node,)).fetchall()
-
-        return _PageRows(
-            rows(f"SELECT {_PAGE_COLUMNS} FROM pages WHERE id = ?")[0],
-            rows("SELECT * FROM texts WHERE id = ?")[0][1:],
-            rows(
-                "SELECT target, anchor, flags, count FROM links WHERE source = ? ORDER BY 1, 2, 3"
-            ),
-            rows("SELECT reason, count FROM flaws WHERE page = ? ORDER BY 1"),
-        )
-
-    def _insert_links(self, node: int, links: list[tuple[int, int, int, int]]) -> None:
-        done = 0
-        for size, sql in _LINK_BATCHES.items():
-            while len(links) - done >= size:
-                self._execute(sql, (node, *chain.from_iterable(links[done : done + size])))
-                done += size
-
-    def _remove(self, node: int, kind: str) -> None:
-        if kind == "redirect":
-            self._execute("DELETE FROM redirects WHERE source = ?", (node,))
-        elif kind == "skip":
-            self._execute("DELETE FROM skips WHERE id = ?", (node,))
-        else:
-            self._execute("DELETE FROM links WHERE source = ?", (node,))
-            self._execute("DELETE FROM flaws WHERE page = ?", (node,))
-            self._execute("DELETE FROM texts WHERE id = ?", (node,))
-            gone = self._execute("DELETE FROM pages WHERE id = ? RETURNING copy_of", (node,))
-            self._page_count -= gone.fetchall() == [(None,)]
 
     def _count_pages(self) -> int:
         return int(self._execute("SELECT count(*) FROM pages WHERE copy_of IS NULL").fetchone()[0])
 
 
-def _supersedes(record: Record, stored_kind: str, stored_at: str | None) -> bool:
-    if isinstance(record, Skip) != (stored_kind == "skip"):
-        return stored_kind == "skip"
-    if not (record.fetched_at and stored_at):
-        return True
-    if record.fetched_at == stored_at and stored_kind == "page":
-        # The same capture seen again, perhaps through a WAT file, which has no text.
-        return isinstance(record, Page) and bool(record.text)
-    return record.fetched_at >= stored_at
+def is_deletion(reason: str | None, status: int | None) -> bool:
+    """Say whether a skip shows that nothing is at its URL."""
+    return status in (404, 410) or reason == "soft-404"
+
+
+def _is_failure(record: Record) -> bool:
+    return isinstance(record, Skip) and not is_deletion(record.reason, record.status)
+
+
+def _says_less(record: Record, rival: Kind) -> bool:
+    """Of two captures in one second, prefer a page with text: a WAT file's has none."""
+    if rival == "page":
+        return not (isinstance(record, Page) and record.text)
+    return rival == "redirect" and isinstance(record, Skip)

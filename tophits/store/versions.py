@@ -1,0 +1,202 @@
+"""A version is what a URL gave, without when. The current one and the others share this form."""
+
+import json
+import sqlite3
+from collections.abc import Mapping, Sequence
+from hashlib import blake2b
+from itertools import chain
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+from isal import isal_zlib
+
+Kind: TypeAlias = Literal["page", "redirect", "skip"]
+#: A link by ids: target, anchor, flags and count.
+LinkIds: TypeAlias = tuple[int, int, int, int]
+
+# OR FAIL leaves undoing to the transaction, which spares SQLite a journal for each statement.
+_INSERT_LINKS = "INSERT OR FAIL INTO links (source, target, anchor, flags, count) VALUES "
+# One statement for many rows costs a third less than a statement for each.
+_LINK_BATCHES = {
+    rows: _INSERT_LINKS + ", ".join(["(?1, ?, ?, ?, ?)"] * rows) for rows in (64, 16, 4, 1)
+}
+_NO_FLAWS = "{}"
+
+
+class Version(NamedTuple):
+    """The columns of `versions` from `kind` on, and the links in the order of their key."""
+
+    kind: Kind
+    status: int | None
+    target: int | None = None
+    reason: str | None = None
+    detail: str | None = None
+    title: str | None = None
+    noindex: int | None = None
+    nofollow: int | None = None
+    canonical: int | None = None
+    flaws: str | None = None
+    headings: str | None = None
+    text: bytes | None = None
+    boilerplate: bytes | None = None
+    heading_ids: str | None = None
+    fragments: bytes | None = None
+    links: Sequence[LinkIds] = ()
+
+    def fingerprint(self) -> int:
+        """Hash the content as it is unpacked, since compressors differ from machine to machine."""
+        plain = [isal_zlib.decompress(v) if v and isinstance(v, bytes) else v for v in self]
+        return int.from_bytes(blake2b(repr(plain).encode(), digest_size=8).digest(), signed=True)
+
+
+class Receipt(NamedTuple):
+    """What may differ between two captures of one version."""
+
+    fetched_at: str
+    digest: int | None = None
+    etag: str | None = None
+    last_modified: str | None = None
+
+
+def flaws_text(flaws: Mapping[str, int]) -> str:
+    return json.dumps(dict(flaws), sort_keys=True) if flaws else _NO_FLAWS
+
+
+class CurrentVersions:
+    """Reads and writes the tables that hold each URL's newest capture."""
+
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self._execute = connection.execute
+
+    def get(self, url: int, kind: Kind) -> Version:
+        def rows(sql: str) -> list[Any]:
+            return self._execute(sql, (url,)).fetchall()
+
+        if kind == "redirect":
+            return Version(kind, *rows("SELECT status, target FROM redirects WHERE source = ?")[0])
+        if kind == "skip":
+            return Version(
+                kind, *rows("SELECT status, NULL, reason, detail FROM skips WHERE id = ?")[0]
+            )
+        (page,) = rows(
+            "SELECT status, NULL, NULL, NULL, title, noindex, nofollow, canonical, NULL,"
+            " headings, text, boilerplate, heading_ids, fragments"
+            " FROM pages JOIN texts USING (id) WHERE id = ?"
+        )
+        return Version(kind, *page)._replace(
+            flaws=flaws_text(dict(rows("SELECT reason, count FROM flaws WHERE page = ?"))),
+            links=rows(
+                "SELECT target, anchor, flags, count FROM links WHERE source = ? ORDER BY 1, 2, 3"
+            ),
+        )
+
+    def put(self, url: int, version: Version, receipt: Receipt) -> None:
+        """Store a URL that has nothing current."""
+        status, (fetched_at, digest, *validators) = version.status, receipt
+        if version.kind == "redirect":
+            redirect = (url, version.target, status, fetched_at)
+            self._execute("INSERT INTO redirects VALUES (?, ?, ?, ?)", redirect)
+        elif version.kind == "skip":
+            skip = (url, version.reason, status, version.detail, fetched_at)
+            self._execute("INSERT INTO skips VALUES (?, ?, ?, ?, ?)", skip)
+        else:
+            declared = (version.noindex, version.nofollow, version.canonical)
+            self._execute(
+                "INSERT INTO pages VALUES (?, ?, ?, ?, ?, ?, ?, ?, NULL, ?, ?)",
+                (url, status, version.title, fetched_at, digest, *declared, *validators),
+            )
+            self._put_content(url, version)
+
+    def redate(self, url: int, kind: Kind, receipt: Receipt) -> None:
+        """Give the current version the receipt of a newer capture with the same digest."""
+        if kind == "page":
+            sql = "UPDATE pages SET fetched_at = ?, digest = ?, etag = ?, last_modified = ?"
+            self._execute(f"{sql} WHERE id = ?", (*receipt, url))
+        else:
+            key = "source" if kind == "redirect" else "id"
+            sql = f"UPDATE {kind}s SET fetched_at = ? WHERE {key} = ?"
+            self._execute(sql, (receipt.fetched_at, url))
+
+    def remove(self, url: int, kind: Kind) -> bool:
+        """Say whether what was removed was a page, and no alias of another."""
+        if kind != "page":
+            key = "source" if kind == "redirect" else "id"
+            self._execute(f"DELETE FROM {kind}s WHERE {key} = ?", (url,))
+            return False
+        self._execute("DELETE FROM links WHERE source = ?", (url,))
+        self._execute("DELETE FROM flaws WHERE page = ?", (url,))
+        self._execute("DELETE FROM texts WHERE id = ?", (url,))
+        gone = self._execute("DELETE FROM pages WHERE id = ? RETURNING copy_of", (url,))
+        return gone.fetchall() == [(None,)]
+
+    def _put_content(self, url: int, page: Version) -> None:
+        texts = (page.headings, page.text, page.boilerplate, page.heading_ids, page.fragments)
+        self._execute("INSERT INTO texts VALUES (?, ?, ?, ?, ?, ?)", (url, *texts))
+        if page.flaws and page.flaws != _NO_FLAWS:
+            sql = "INSERT INTO flaws SELECT ?, key, value FROM json_each(?)"
+            self._execute(sql, (url, page.flaws))
+        # An edge list may have given the URL links before it was a page.
+        self._execute("DELETE FROM links WHERE source = ?", (url,))
+        done = 0
+        for size, sql in _LINK_BATCHES.items():
+            while len(page.links) - done >= size:
+                self._execute(sql, (url, *chain.from_iterable(page.links[done : done + size])))
+                done += size
+
+
+class EarlierVersions:
+    """Reads and writes the captures of a URL before its newest, and the versions that they gave."""
+
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self._connection, self._execute = connection, connection.execute
+
+    def exist(self, url: int) -> bool:
+        sql = "SELECT 1 FROM earlier_captures WHERE url = ? LIMIT 1"
+        return bool(self._execute(sql, (url,)).fetchall())
+
+    def at(self, url: int, fetched_at: str) -> tuple[Kind | None, int | None, int | None] | None:
+        """Return a capture's kind and version, both None for the current one, and its digest."""
+        rows = self._execute(
+            "SELECT kind, version, digest FROM earlier_captures c"
+            " LEFT JOIN versions ON id = version WHERE c.url = ? AND fetched_at = ?",
+            (url, fetched_at),
+        ).fetchall()
+        return rows[0] if rows else None
+
+    def add_capture(self, url: int, version: int | None, receipt: Receipt) -> None:
+        row = (url, receipt.fetched_at, version, receipt.digest)
+        self._execute("REPLACE INTO earlier_captures VALUES (?, ?, ?, ?)", row)
+
+    def add_version(self, url: int, version: Version, fingerprint: int) -> int:
+        """Return a version's id, storing it unless the URL has given it before."""
+        if known := self._find(url, fingerprint):
+            return known
+        columns = version[:-1]
+        sql = f"INSERT INTO versions VALUES (NULL, ?, ?{', ?' * len(columns)})"
+        number = self._execute(sql, (url, fingerprint, *columns)).lastrowid or 0
+        sql = f"INSERT OR FAIL INTO version_links VALUES ({number}, ?, ?, ?, ?)"
+        self._connection.executemany(sql, version.links)
+        return number
+
+    def retire(self, url: int, version: Version, fingerprint: int, successor: int) -> None:
+        """Take in a version that is current no more; let go of one that is current again."""
+        sql = "SELECT 1 FROM earlier_captures WHERE url = ? AND version IS NULL LIMIT 1"
+        if self._execute(sql, (url,)).fetchall():
+            self._repoint(url, None, self.add_version(url, version, fingerprint))
+        if revived := self._find(url, successor):
+            self._repoint(url, revived, None)
+            self.discard_unused(url, revived)
+
+    def discard_unused(self, url: int, version: int) -> None:
+        sql = "SELECT 1 FROM earlier_captures WHERE url = ? AND version = ? LIMIT 1"
+        if not self._execute(sql, (url, version)).fetchall():
+            self._execute("DELETE FROM version_links WHERE version = ?", (version,))
+            self._execute("DELETE FROM versions WHERE id = ?", (version,))
+
+    def _find(self, url: int, fingerprint: int) -> int | None:
+        sql = "SELECT id FROM versions WHERE url = ? AND fingerprint = ?"
+        rows = self._execute(sql, (url, fingerprint)).fetchall()
+        return int(rows[0][0]) if rows else None
+
+    def _repoint(self, url: int, old: int | None, new: int | None) -> None:
+        sql = "UPDATE earlier_captures SET version = ? WHERE url = ? AND version IS ?"
+        self._execute(sql, (new, url, old))
