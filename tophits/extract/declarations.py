@@ -18,7 +18,7 @@ _ADDRESSEE = re.compile(r"\s*([a-z][\w-]*)\s*:(.*)")
 
 
 @dataclass(frozen=True)
-class Declared:
+class PageDeclarations:
     """`base` and `canonical` are normalised; `refreshes` are spelled as the page has them."""
 
     base: str
@@ -30,7 +30,7 @@ class Declared:
 
 def read_declarations(
     url: str, headers: Mapping[str, str], elements: Iterable[tuple[str, Mapping[str, str | None]]]
-) -> Declared:
+) -> PageDeclarations:
     """Read base, meta and link elements, given as (tag, attributes), along with the headers."""
     bases, canonicals = [], []
     refreshes = [headers.get("refresh", "")]
@@ -49,7 +49,7 @@ def read_declarations(
             canonicals.append(href)
     canonicals += _CANONICAL_HEADER.findall(headers.get("link", ""))
     base = _first_url(bases, url) or url
-    return Declared(
+    return PageDeclarations(
         base=base,
         canonical=_first_url(canonicals, base),
         noindex=bool(robots & {"noindex", "none"}),

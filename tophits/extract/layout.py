@@ -1,9 +1,9 @@
-"""Splitting a marked page into its content and the frame that a site repeats around it."""
+"""Splitting a marked page into its content and its navigation, header and footer."""
 
 from dataclasses import dataclass
 
-from tophits.extract.markup import Border, Marked
-from tophits.extract.places import CONTENT, HEADER, Within
+from tophits.extract.landmarks import CONTENT, HEADER, ContentScope
+from tophits.extract.markup import BoxBorder, MarkedPage
 from tophits.extract.spacing import block_lines, one_line
 
 # More characters outside links than a menu or a copyright notice has.
@@ -11,7 +11,7 @@ _PROSE = 1000
 
 
 @dataclass(frozen=True)
-class Layout:
+class PageLayout:
     """A page's texts, one block a line, and the place of each of its links."""
 
     headings: str
@@ -21,7 +21,7 @@ class Layout:
 
 
 @dataclass(slots=True)
-class _Run:
+class _TextRun:
     """The text between two borders of boxes, with the boxes around it from the outside in."""
 
     boxes: tuple[int, ...]
@@ -30,7 +30,7 @@ class _Run:
     headings: slice
 
 
-def lay_out(page: Marked) -> Layout:
+def lay_out(page: MarkedPage) -> PageLayout:
     """Place every piece of a page. When nothing would be left as content, everything is."""
     runs = _runs(page)
     wrappers = _wrappers(page, runs)
@@ -45,14 +45,14 @@ def lay_out(page: Marked) -> Layout:
             headings += [one_line(text) for _, text in page.headings[run.headings]]
         else:
             frame.append(run.text)
-    return Layout(_joined(headings), _joined(content), _joined(frame), link_places)
+    return PageLayout(_joined(headings), _joined(content), _joined(frame), link_places)
 
 
-def _runs(page: Marked) -> list[_Run]:
-    starts = [Border((), 0, 0), *page.borders]
-    ends = [*page.borders, Border((), len(page.links), len(page.headings))]
+def _runs(page: MarkedPage) -> list[_TextRun]:
+    starts = [BoxBorder((), 0, 0), *page.borders]
+    ends = [*page.borders, BoxBorder((), len(page.links), len(page.headings))]
     return [
-        _Run(
+        _TextRun(
             start.boxes,
             piece,
             slice(start.links, end.links),
@@ -62,9 +62,9 @@ def _runs(page: Marked) -> list[_Run]:
     ]
 
 
-def _place(page: Marked, boxes: tuple[int, ...], wrappers: set[int]) -> int:
+def _place(page: MarkedPage, boxes: tuple[int, ...], wrappers: set[int]) -> int:
     """Return the place of the innermost box whose claim holds where it stands."""
-    place, within = CONTENT, Within.PAGE
+    place, within = CONTENT, ContentScope.PAGE
     for box in boxes:
         claim, depth = page.boxes[box]
         if claim == CONTENT:
@@ -74,9 +74,9 @@ def _place(page: Marked, boxes: tuple[int, ...], wrappers: set[int]) -> int:
     return place
 
 
-def _wrappers(page: Marked, runs: list[_Run]) -> set[int]:
+def _wrappers(page: MarkedPage, runs: list[_TextRun]) -> set[int]:
     """Find the boxes that are named like boilerplate but hold the content."""
-    mains = {box for box, sign in enumerate(page.boxes) if sign == (CONTENT, Within.MAIN)}
+    mains = {box for box, sign in enumerate(page.boxes) if sign == (CONTENT, ContentScope.MAIN)}
     if mains:
         innermost = (run.boxes for run in runs if run.boxes and run.boxes[-1] in mains)
         return {box for boxes in innermost for box in boxes}

@@ -1,4 +1,4 @@
-"""From the links as a page spells them to the links that are stored."""
+"""Resolving a page's hrefs and anchors into the links that are stored."""
 
 import re
 from collections import Counter
@@ -78,8 +78,8 @@ def with_legacy_query(href: str, codec: str) -> str:
     )
 
 
-class _Targets(dict[str, str]):
-    """What each href comes to in one folder, whose pages repeat most of their links."""
+class _HrefCache(dict[str, str]):
+    """Resolves and remembers the hrefs of one folder, whose pages repeat most of their links."""
 
     def __init__(self, folder: str | None) -> None:
         self._folder = folder
@@ -122,5 +122,5 @@ def _resolve_once(address: str, base: str) -> str:
     return target if len(target) <= limits.URL_LENGTH else _TOO_LONG
 
 
-_targets = lru_cache(maxsize=_KEPT_FOLDERS)(_Targets)
+_targets = lru_cache(maxsize=_KEPT_FOLDERS)(_HrefCache)
 _anchor = lru_cache(maxsize=1 << 15)(one_line)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from selectolax.lexbor import LexborDocumentOptions, LexborHTMLParser, LexborNode
 
-from tophits.extract.places import CONTENT, Within, sign_of
+from tophits.extract.landmarks import CONTENT, ContentScope, landmark_of
 from tophits.extract.spacing import BORDER, BREAK, one_line
 
 # A parser never makes a second head, so a page cannot forge this mark.
@@ -34,14 +34,14 @@ _HANDLING = {
     for handling, tags in _TAGS.items()
     for tag in tags.split()
 }
-_WITHIN = {"main": Within.MAIN, "article": Within.ARTICLE}
+_WITHIN = {"main": ContentScope.MAIN, "article": ContentScope.ARTICLE}
 _PERMALINK_WORDS = ("permalink", "link to this")
 _DEEPEST_BOX = 32
 
 Attributes = dict[str, str | None]
 
 
-class Border(NamedTuple):
+class BoxBorder(NamedTuple):
     """The start or end of a box: the boxes open after it, and the links and headings before."""
 
     boxes: tuple[int, ...]
@@ -50,7 +50,7 @@ class Border(NamedTuple):
 
 
 @dataclass
-class Marked:
+class MarkedPage:
     """A page's marked text, and what was found in it, each in document order."""
 
     text: str = ""
@@ -60,30 +60,30 @@ class Marked:
     anchors: list[str] = field(default_factory=list)
     #: The tag and marked text of each heading.
     headings: list[tuple[str, str]] = field(default_factory=list)
-    #: The place that each box claims, and the depths that `sign_of` speaks of.
-    boxes: list[tuple[int, Within]] = field(default_factory=list)
+    #: The place that each box claims, and the depths that `landmark_of` speaks of.
+    boxes: list[tuple[int, ContentScope]] = field(default_factory=list)
     #: One for each BORDER in the text.
-    borders: list[Border] = field(default_factory=list)
+    borders: list[BoxBorder] = field(default_factory=list)
     #: The base, meta and link elements.
     declarations: list[tuple[str, Attributes]] = field(default_factory=list)
 
 
-def mark(html: bytes) -> Marked:
+def mark_page(html: bytes) -> MarkedPage:
     """Parse UTF-8 as a browser without scripts does."""
     parser = LexborHTMLParser(html, options=LexborDocumentOptions.WO_EVENTS)
-    return _Marker(parser).run(parser.root) if parser.root else Marked()
+    return _TreeMarker(parser).run(parser.root) if parser.root else MarkedPage()
 
 
-class _Marker:
+class _TreeMarker:
     def __init__(self, parser: LexborHTMLParser) -> None:
         self.parser = parser
-        self.page = Marked()
+        self.page = MarkedPage()
         self.links: list[LexborNode] = []
         self.headings: list[LexborNode] = []
         self.images: list[LexborNode] = []
         self.open_boxes: tuple[int, ...] = ()
 
-    def run(self, root: LexborNode) -> Marked:
+    def run(self, root: LexborNode) -> MarkedPage:
         self._mark_all(root)
         page = self.page
         page.text = root.text()
@@ -136,7 +136,7 @@ class _Marker:
     def _box(self, node: LexborNode) -> None:
         tag, get = node.tag or "", node.attributes.get
         role = get("role") or ""
-        place, depth = sign_of(tag, role, get("class") or "", get("id") or "")
+        place, depth = landmark_of(tag, role, get("class") or "", get("id") or "")
         if within := _WITHIN.get(tag) or _WITHIN.get(role):
             place, depth = CONTENT, within
         if (place or within) and len(self.open_boxes) < _DEEPEST_BOX:
@@ -151,7 +151,7 @@ class _Marker:
     def _border(self, node: LexborNode, boxes: tuple[int, ...]) -> None:
         node.insert_before(BORDER)
         self.open_boxes = boxes
-        self.page.borders.append(Border(boxes, len(self.links), len(self.headings)))
+        self.page.borders.append(BoxBorder(boxes, len(self.links), len(self.headings)))
 
     def _other(self, node: LexborNode) -> None:
         tag = node.tag or ""

@@ -38,7 +38,7 @@ def _kind_table() -> NDArray[np.uint8]:
 _KINDS = _kind_table()
 
 
-def flatten(html: bytes) -> tuple[bytes, int]:
+def flatten_nesting(html: bytes) -> tuple[bytes, int]:
     """Turn start tags past the nesting limits into empty elements, and count them.
 
     Depth is estimated from tag names alone. Erring high is safe, as text and links stay.

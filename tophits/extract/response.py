@@ -10,12 +10,12 @@ from tophits.common import limits
 from tophits.common.link_flags import LinkFlag
 from tophits.common.records import Page, Record, Redirect, Skip
 from tophits.common.urls import normalise
-from tophits.extract.declarations import Declared, read_declarations
+from tophits.extract.declarations import PageDeclarations, read_declarations
 from tophits.extract.encoding import as_utf8, encoding_of
 from tophits.extract.layout import lay_out
 from tophits.extract.links import gather_links, relation_flags, shortened, with_legacy_query
-from tophits.extract.markup import Marked, mark
-from tophits.extract.nesting import flatten
+from tophits.extract.markup import MarkedPage, mark_page
+from tophits.extract.nesting import flatten_nesting
 from tophits.extract.spacing import BORDER, BREAK
 
 _BLANK = f" \t\n\r\xa0{BREAK}{BORDER}"
@@ -92,9 +92,9 @@ def _read_page(
     html = as_utf8(body, codec)
     if _media_type(headers) == _XHTML:
         html = _SELF_CLOSED.sub(rb"<\1\2></\1>", html)
-    html, flattened = flatten(html)
+    html, flattened = flatten_nesting(html)
     flaws = Counter({"deep-nesting": flattened})
-    marked = mark(html)
+    marked = mark_page(html)
     layout = lay_out(marked)
     declared = read_declarations(url, headers, marked.declarations)
     spelled = _spelled_links(marked, layout.link_places, declared)
@@ -120,7 +120,7 @@ def _read_page(
 
 
 def _spelled_links(
-    marked: Marked, places: list[int], declared: Declared
+    marked: MarkedPage, places: list[int], declared: PageDeclarations
 ) -> list[tuple[str, str, int]]:
     """Return (href, anchor, flags). A link that shows no text is described by its label."""
     page_flags = int(LinkFlag.NOFOLLOW) if declared.nofollow else 0

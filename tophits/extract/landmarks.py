@@ -1,4 +1,4 @@
-"""Whether an element is a page's navigation, header or footer, judged by its own markup."""
+"""Landmarks: the elements whose tag, role, class or id says navigation, header or footer."""
 
 import re
 from enum import IntEnum
@@ -10,7 +10,7 @@ CONTENT = 0
 NAVIGATION, HEADER, FOOTER = map(int, (LinkFlag.NAVIGATION, LinkFlag.HEADER, LinkFlag.FOOTER))
 
 
-class Within(IntEnum):
+class ContentScope(IntEnum):
     """The narrowest kind of content that an element lies in."""
 
     PAGE = 0
@@ -18,14 +18,14 @@ class Within(IntEnum):
     ARTICLE = 2
 
 
-# Each sign gives a place, and how far inside the content it still means that: an article's
+# Each landmark gives a place, and the narrowest scope in which it counts: an article's
 # header is its title, while its `nav` is still navigation.
-_NAVIGATION = (NAVIGATION, Within.ARTICLE)
-_SIDEBAR = (NAVIGATION, Within.MAIN)
-_ASIDE = (NAVIGATION, Within.PAGE)
-_HEADER = (HEADER, Within.PAGE)
-_FOOTER = (FOOTER, Within.MAIN)
-_NOTHING = (CONTENT, Within.ARTICLE)
+_NAVIGATION = (NAVIGATION, ContentScope.ARTICLE)
+_SIDEBAR = (NAVIGATION, ContentScope.MAIN)
+_ASIDE = (NAVIGATION, ContentScope.PAGE)
+_HEADER = (HEADER, ContentScope.PAGE)
+_FOOTER = (FOOTER, ContentScope.MAIN)
+_NOTHING = (CONTENT, ContentScope.ARTICLE)
 
 _TAGS = {
     **dict.fromkeys(("nav", "search"), _NAVIGATION),
@@ -37,8 +37,8 @@ _ROLES = {
     **dict.fromkeys(("navigation", "menu", "menubar", "search", "doc-pagelist"), _NAVIGATION),
     **dict.fromkeys(("complementary", "dialog", "alertdialog"), _ASIDE),
     **dict.fromkeys(("main", "article", "note", "doc-footnote"), _NOTHING),
-    "banner": (HEADER, Within.ARTICLE),
-    "contentinfo": (FOOTER, Within.ARTICLE),
+    "banner": (HEADER, ContentScope.ARTICLE),
+    "contentinfo": (FOOTER, ContentScope.ARTICLE),
 }
 _SIDES = r"(?:top|bottom|left|right|side|main|sub|site|page|global|primary|secondary)?"
 _WORDS = (
@@ -60,20 +60,20 @@ _WORD = re.compile(r"[A-Z]?[a-z]+\d*|[A-Z]+(?![a-z])")
 
 
 @lru_cache(maxsize=4096)
-def sign_of(tag: str, role: str, classes: str, identifier: str) -> tuple[int, Within]:
-    """Return the place that an element claims, and the deepest `Within` where the claim holds."""
-    if sign := _ROLES.get(role.strip().lower()) or _TAGS.get(tag):
-        return sign
+def landmark_of(tag: str, role: str, classes: str, identifier: str) -> tuple[int, ContentScope]:
+    """Return the place that an element claims, and the narrowest scope where the claim holds."""
+    if landmark := _ROLES.get(role.strip().lower()) or _TAGS.get(tag):
+        return landmark
     names = [_words(name) for name in classes.split()]
     for words in names:
-        if sign := _named(words):
-            return sign
+        if landmark := _landmark_named(words):
+            return landmark
     # Generators make ids out of headings, so an id counts only when it says nothing else.
     words = _words(identifier)
     is_section = tag == "section" or any(_OTHER_MEANING.fullmatch(n[0]) for n in names if n)
     rest = [word for word in words if not _QUALIFIER.fullmatch(word)]
-    if len(rest) == 1 and not is_section and (sign := _named(rest)):
-        return sign[0], min(sign[1], Within.MAIN)
+    if len(rest) == 1 and not is_section and (landmark := _landmark_named(rest)):
+        return landmark[0], min(landmark[1], ContentScope.MAIN)
     return _NOTHING
 
 
@@ -81,14 +81,16 @@ def _words(name: str) -> list[str]:
     return [word.lower() for word in _WORD.findall(name)]
 
 
-def _named(words: list[str]) -> tuple[int, Within] | None:
+def _landmark_named(words: list[str]) -> tuple[int, ContentScope] | None:
     if any(map(_OTHER_MEANING.fullmatch, words)):
         return None
     if "next" in words and ("prev" in words or "previous" in words):
         return _NAVIGATION
-    sign = next((sign for pattern, sign in _WORDS if any(map(pattern.fullmatch, words))), None)
+    landmark = next(
+        (landmark for pattern, landmark in _WORDS if any(map(pattern.fullmatch, words))), None
+    )
     # All sorts of things have a header. The page's has at most a theme's short prefix before it.
-    if sign == _HEADER and "header" in words[1:]:
+    if landmark == _HEADER and "header" in words[1:]:
         before = words[words.index("header", 1) - 1]
-        return sign if len(before) <= 3 or _QUALIFIER.fullmatch(before) else None
-    return sign
+        return landmark if len(before) <= 3 or _QUALIFIER.fullmatch(before) else None
+    return landmark
