@@ -64,18 +64,56 @@ def test_plain_hits_is_the_leading_singular_pair_of_the_base_set(tmp_path):
         assert [found[name] for name in "123456"] == pytest.approx(vector / vector.sum(), abs=1e-9)
 
 
-@pytest.mark.parametrize("plain", [True, False])
-def test_a_weaker_community_scores_zero_and_stays_in_the_results(tmp_path, plain):
+@pytest.mark.parametrize("linear", [{"plain": True}, {"relevance": False}])
+def test_a_weaker_community_scores_zero_and_stays_in_the_results(tmp_path, linear):
     collection = web(tmp_path, "a>x b>x c>y")
-    hits = by_title(collection.search("word", "hits", plain=plain))
-    salsa = by_title(collection.search("word", "salsa", plain=plain))
+    hits = by_title(collection.search("word", "hits", **linear))
+    salsa = by_title(collection.search("word", "salsa", **linear))
 
     assert (hits["x"], hits["y"]) == pytest.approx((1, 0))
     assert (salsa["x"], salsa["y"]) == pytest.approx((0.5, 0.5))
 
 
+def test_by_default_scores_are_the_square_roots_of_votes_and_every_group_keeps_a_share(tmp_path):
+    collection = web(tmp_path, "a>x b>x c>y")
+    authority = by_title(collection.search("word", "hits"))
+    hub = by_title(collection.search("word", "hits", hubs=True))
+
+    assert hub["c"] / hub["a"] == pytest.approx((authority["y"] / authority["x"]) ** 0.5)
+    votes = {"x": 2.04, "y": 0.04 + hub["c"] / hub["a"], "a": 0.04, "b": 0.04, "c": 0.04}
+    total = sum(count**0.5 for count in votes.values())
+    assert authority == pytest.approx({name: count**0.5 / total for name, count in votes.items()})
+
+
+@pytest.mark.parametrize("method", LINK_METHODS)
+def test_relevant_pages_outside_the_densest_group_are_scored_above_its_bystanders(tmp_path, method):
+    dense = [host("society"), host("portal")]
+    pages = [page(host(f"fan{n}"), "herons", dense) for n in range(5)]
+    pages += [page(host(f"other{n}"), "weather", [host("portal")]) for n in range(30)]
+    pages += [page(host("society"), "herons"), page(host("loner"), "herons")]
+    found = of_pages(tmp_path, pages).search("herons", method, n=0)
+    scores = {result.url: result.score for result in found}
+
+    assert found[0].url == host("society")
+    assert scores[host("loner")] > 10 * scores[host("portal")]
+
+
+def test_a_front_page_stands_for_a_host_that_is_about_the_query(tmp_path):
+    pages = [page(host("fan"), "herons", [host("shop")])]
+    for name, word in (("zenith", "herons"), ("shop", "socks")):
+        pages += [page(host(name), "Welcome", [host("fan")])]
+        pages += [page(f"{host(name)}a/{n}", word, [host(name)]) for n in range(12)]
+    found = urls(of_pages(tmp_path, pages).search("herons", "hits", n=0))
+
+    assert (
+        found.index(host("zenith"))
+        < found.index(f"{host('zenith')}a/0")
+        < found.index(host("shop"))
+    )
+
+
 def test_a_tie_is_shared_and_marked(tmp_path):
-    results = web(tmp_path, "a>b c>d").search("word", "hits", n=2)
+    results = web(tmp_path, "a>b c>d").search("word", "hits", n=2, plain=True)
 
     assert by_title(results) == pytest.approx({"b": 0.5, "d": 0.5})
     assert "not unique" in results.notes[0]
@@ -97,7 +135,9 @@ def test_weighted_hits_follows_bharat_and_henzinger_s_iteration(tmp_path):
         for s, t in edges:
             hub[s] += authority[t] / sum(x == s and y[:17] == t[:17] for x, y in edges)
 
-    found = {result.url: result.score for result in collection.search("word", "hits")}
+    found = {
+        result.url: result.score for result in collection.search("word", "hits", relevance=False)
+    }
     assert found == pytest.approx({u: x / sum(authority.values()) for u, x in authority.items()})
 
 

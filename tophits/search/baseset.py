@@ -10,20 +10,29 @@ from tophits.analysis.graphs.host_weights import host_weights
 from tophits.common.arrays import Array, best_first, distinct, locate, offsets, paired, spans
 from tophits.common.link_flags import UNENDORSED
 from tophits.config.search import SearchSettings
+from tophits.index.links.nodes import NodeState
 from tophits.index.reader import Index
 from tophits.index.text.fields import TextField
 from tophits.search.matching import Matches
 from tophits.search.query import parse
 from tophits.search.scoring import Scored, relative, text_scores
 
-# An authority must be about the query, while any page can vouch for one. A page without the
-# query's words keeps a little, so it can still be an authority where no better one is linked to.
-_AUTHORITY_POWER, _LEAST_AUTHORITY, _LEAST_HUB = 6, 1e-4, 0.1
+# An authority must be about the query, while any page can vouch for one.
+_AUTHORITY_POWER, _LEAST_AUTHORITY, _LEAST_HUB = 4, 1e-4, 0.1
 # This share of the best text score is full relevance, so stuffing a page with words gains nothing.
-_FULLY_RELEVANT = 0.75
+_FULLY_RELEVANT = 0.9
+# A front page is fully relevant once its host's pages are half so. A host counts as this many
+# pages larger than it is, since a few matches say little about it.
+_HOST_GAIN, _HOST_SMOOTHING = 2.0, 10
+# The most relevance that a page can have only by the hosts that link to it.
+_CITED = 0.8
+# Pages near the top of a site cover more of a subject (Kraaij, Westerveld and Hiemstra, 2002).
+_DEPTH_POWER, _DEEPEST = 0.2, 5
 # Fewer links between hosts than this, for each root page, are next to none.
 _LEAST_CROSSING = 0.05
-_KEPT_INSIDE = "Hardly any links join different hosts here, so links within a host count too."
+_INTERNAL_LINKS_KEPT = (
+    "Hardly any links join different hosts here, so links within a host count too."
+)
 _PLAIN = SearchSettings(
     between_hosts=False,
     share_authority=False,
@@ -34,7 +43,7 @@ _PLAIN = SearchSettings(
 )
 
 
-class Relevance(NamedTuple):
+class RoleRelevance(NamedTuple):
     """What each node's score is multiplied by, in each role."""
 
     hubs: Array
@@ -48,21 +57,21 @@ class BaseSet:
     nodes: Array
     in_root: Array
     text: Array  # each node's text score, the best being 1
-    relevance: Relevance | None
+    relevance: RoleRelevance | None
     authority_links: csr_array
     hub_links: csr_array
     notes: list[str]
 
 
-class _Edges(NamedTuple):
+class _BaseLinks(NamedTuple):
     """Links between places in the base set, and their rows in the page graph."""
 
     source: Array
     target: Array
     row: Array
 
-    def take(self, keep: Array) -> "_Edges":
-        return _Edges(self.source[keep], self.target[keep], self.row[keep])
+    def take(self, keep: Array) -> "_BaseLinks":
+        return _BaseLinks(self.source[keep], self.target[keep], self.row[keep])
 
 
 def base_set(matches: Matches, text: Scored, settings: SearchSettings) -> BaseSet:
@@ -71,9 +80,9 @@ def base_set(matches: Matches, text: Scored, settings: SearchSettings) -> BaseSe
     if settings.plain:
         settings = replace(_PLAIN, root_size=settings.root_size, in_links=settings.in_links)
     root = text.nodes[best_first(text.scores, settings.root_size)]
-    nodes = _grown(index, root, settings.in_links)
+    nodes = _expand_root_set(index, root, settings.in_links)
     hosts = index.array("page.host")[nodes]
-    edges, notes = _edges(index, nodes), []
+    edges, notes = _links_among(index, nodes), []
     by_host = True
     if settings.between_hosts:
         crossing = hosts[edges.source] != hosts[edges.target]
@@ -81,15 +90,21 @@ def base_set(matches: Matches, text: Scored, settings: SearchSettings) -> BaseSe
         if by_host:
             edges = edges.take(crossing)
         elif not crossing.all():
-            edges, notes = edges.take(edges.source != edges.target), [_KEPT_INSIDE]
-    links = _weighed(matches, nodes, edges, settings)
+            edges, notes = edges.take(edges.source != edges.target), [_INTERNAL_LINKS_KEPT]
+    links = _link_weights(matches, nodes, edges, settings)
     pair = (links, links)
     if by_host and (settings.share_authority or settings.share_hub):
         shares = {"share_authority": settings.share_authority, "share_hub": settings.share_hub}
         pair = host_weights(links, hosts, weighted=True, **shares)
     at, matched = locate(text.nodes, nodes)
     scores = np.where(matched, relative(text.scores)[at], 0.0) if len(nodes) else np.zeros(0)
-    relevance = _relevance(scores) if settings.relevance else None
+    relevance = None
+    if settings.relevance:
+        own = np.minimum(scores / _FULLY_RELEVANT, 1)
+        borrowed = _by_citation(index, nodes, edges, own)
+        if index.fact("linking_hosts") > 1:
+            borrowed = np.maximum(borrowed, _as_front_page(index, nodes, text))
+        relevance = _relevance(own, borrowed, index.array("page.depth")[nodes])
     return BaseSet(nodes, np.isin(nodes, root), scores, relevance, *pair, notes)
 
 
@@ -99,19 +114,45 @@ def base_set_of(index: Index, query: str, settings: SearchSettings) -> BaseSet:
     return base_set(matches, text_scores(matches), settings)
 
 
-def _relevance(scores: Array) -> Relevance:
-    share = np.minimum(scores / _FULLY_RELEVANT, 1)
-    return Relevance(share.clip(_LEAST_HUB), (share**_AUTHORITY_POWER).clip(_LEAST_AUTHORITY))
+def _relevance(own: Array, borrowed: Array, depth: Array) -> RoleRelevance:
+    about = np.maximum(own, borrowed) / (1.0 + depth.clip(max=_DEEPEST)) ** _DEPTH_POWER
+    authorities = relative(about) ** _AUTHORITY_POWER
+    return RoleRelevance(own.clip(_LEAST_HUB), authorities.clip(_LEAST_AUTHORITY))
 
 
-def _grown(index: Index, root: Array, in_links: int) -> Array:
+def _by_citation(index: Index, nodes: Array, edges: _BaseLinks, own: Array) -> Array:
+    """Return how relevant the other hosts that link to each page are, on average.
+
+    A maker of cars need not say "cars", but a portal is linked from other subjects too.
+    """
+    hosts = index.array("page.host")[nodes]
+    edges = edges.take((own[edges.source] > 0) & (hosts[edges.source] != hosts[edges.target]))
+    _, voter, links = np.unique(
+        paired(edges.target, hosts[edges.source]), return_inverse=True, return_counts=True
+    )
+    votes = np.bincount(edges.target, own[edges.source] / links[voter], len(nodes))
+    cited: Array = _CITED * votes / (1.0 + index.array("page.linking_hosts")[nodes])
+    return cited
+
+
+def _as_front_page(index: Index, nodes: Array, text: Scored) -> Array:
+    """Return, for a page at the start of its host, how relevant the host's pages are as a whole."""
+    host, state = index.array("page.host"), index.array("page.state")
+    sizes = index.cached("nodes of each host", lambda: np.bincount(host))
+    squares = np.bincount(host[text.nodes], relative(text.scores) ** 2, len(sizes))
+    whole = np.minimum(_HOST_GAIN * np.sqrt(squares / (sizes + _HOST_SMOOTHING)), 1)
+    is_front = (index.array("page.depth")[nodes] == 0) & (state[nodes] == NodeState.FETCHED)
+    return np.where(is_front, whole[host[nodes]], 0.0)
+
+
+def _expand_root_set(index: Index, root: Array, in_links: int) -> Array:
     targets = index.gather("page.target", *index.extents("page", root))
     starts, lengths = index.extents("incoming", root)
     sources = index.gather("incoming.source", starts, np.minimum(lengths, min(in_links, 2**31)))
     return distinct(np.concatenate([root, targets, sources]))
 
 
-def _edges(index: Index, nodes: Array) -> _Edges:
+def _links_among(index: Index, nodes: Array) -> _BaseLinks:
     place = np.full(index.size(), -1, np.int32)
     place[nodes] = np.arange(len(nodes))
     starts, lengths = index.extents("page", nodes)
@@ -119,23 +160,25 @@ def _edges(index: Index, nodes: Array) -> _Edges:
     targets = index.stored("page.target").covering(index.connection, starts, starts + lengths)
     target = place.take(targets.take(rows))
     source = np.arange(len(nodes), dtype=np.int32).repeat(lengths)
-    return _Edges(source, target, rows).take(np.flatnonzero(target >= 0))
+    return _BaseLinks(source, target, rows).take(np.flatnonzero(target >= 0))
 
 
-def _weighed(matches: Matches, nodes: Array, edges: _Edges, settings: SearchSettings) -> csr_array:
+def _link_weights(
+    matches: Matches, nodes: Array, edges: _BaseLinks, settings: SearchSettings
+) -> csr_array:
     weight = np.ones(len(edges.row))
     if settings.boilerplate_weight != 1:
         in_content = matches.index.array("page.in_content")[edges.row]
         weight[~in_content] = settings.boilerplate_weight
     if settings.anchor_weight != 1:
-        weight += (settings.anchor_weight - 1) * _in_anchor(matches, nodes, edges)
+        weight += (settings.anchor_weight - 1) * _anchor_match(matches, nodes, edges)
     starts = offsets(np.bincount(edges.source, minlength=len(nodes)))
     links = csr_array((weight, edges.target, starts), shape=(len(nodes), len(nodes)))
     links.eliminate_zeros()
     return links
 
 
-def _in_anchor(matches: Matches, nodes: Array, edges: _Edges) -> Array:
+def _anchor_match(matches: Matches, nodes: Array, edges: _BaseLinks) -> Array:
     """Return the share of the query that each edge's best anchor holds, by rarity of words."""
     index, shares = matches.index, np.zeros(len(edges.row))
     described = np.zeros(index.size(), bool)

@@ -1,31 +1,37 @@
 """Ranking a query's base set: HITS, SALSA, randomised HITS and degrees."""
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, diags_array
 
 from tophits.analysis.graphs.hits import Hits, hits
 from tophits.analysis.graphs.salsa import randomised_hits, salsa
-from tophits.common.arrays import Array, best_first
+from tophits.analysis.vectors import shares
+from tophits.common.arrays import best_first
 from tophits.common.formatting import iteration_notes
-from tophits.search.baseset import BaseSet
-from tophits.search.scoring import Scored
+from tophits.search.baseset import BaseSet, RoleRelevance
+from tophits.search.scoring import Scored, relative
 
-# Below this share of the best, a score only says that a page is linked beside something relevant.
-_NEGLIGIBLE = 0.002
+# Each page votes for itself with this weight, so that a relevant page needs no link to be listed.
+_OWN_VOTE = 0.04
+_TOLERANCE, _MAX_STEPS = 1e-10, 100
 
 
 def rank_base_set(base: BaseSet, method: str, *, hubs: bool) -> Scored:
     """Score the base set's authorities or hubs; equal scores keep the text order."""
-    weights = (base.hub_links if hubs else base.authority_links).sum(axis=1 if hubs else 0)
-    scores, notes = weights, []
-    if method != "indegree":
-        found = _solved(base, method, hubs=hubs)
+    links = base.hub_links if hubs else base.authority_links
+    weights = links.sum(axis=1 if hubs else 0)
+    notes: list[str] = []
+    if base.relevance is not None and method != "hits" and not hubs:
+        links = csr_array(links + diags_array(np.full(len(weights), _OWN_VOTE)))
+    if method == "indegree":
+        scores = links.sum(axis=1 if hubs else 0)
+    else:
+        found = _hits(base) if method == "hits" else _walk(base, links, method)
         scores = found.hubs if hubs else found.authorities
         notes = iteration_notes(found.steps, converged=found.converged, unique=found.unique)
-    if base.relevance is not None:
+    if base.relevance is not None and method != "hits":
         scores = scores * (base.relevance.hubs if hubs else base.relevance.authorities)
-        scores[scores < _NEGLIGIBLE * scores.max(initial=0.0)] = 0
-        scores = scores if method == "indegree" else scores / scores.sum()
+        scores = scores if method == "indegree" else shares(scores)
     order = best_first(base.text)
     signals = {"relevance": base.text[order], "weight of links": weights[order]}
     return Scored(base.nodes[order], scores[order], signals, [*base.notes, *notes])
@@ -33,23 +39,36 @@ def rank_base_set(base: BaseSet, method: str, *, hubs: bool) -> Scored:
 
 def with_relevance(base: BaseSet, links: csr_array) -> csr_array:
     """Multiply each link's weight by the relevance of both of its ends."""
-    return links if base.relevance is None else _scaled(links, *base.relevance)
-
-
-def _scaled(links: csr_array, sources: Array, targets: Array) -> csr_array:
+    if base.relevance is None:
+        return links
+    sources, targets = base.relevance
     ends = sources.repeat(np.diff(links.indptr)) * targets[links.indices]
     return csr_array((links.data * ends, links.indices, links.indptr), links.shape)
 
 
-def _solved(base: BaseSet, method: str, *, hubs: bool) -> Hits:
-    if method != "hits":
-        walk = salsa if method == "salsa" else randomised_hits
-        links = with_relevance(base, base.hub_links if hubs else base.authority_links)
-        return walk(links, weighted=True)
+def _hits(base: BaseSet) -> Hits:
     forward, back = base.authority_links, base.hub_links
     if base.relevance is not None:
-        # Scaling a node's new score is the same as scaling the links that pass it on.
-        ones = np.ones(len(base.nodes))
-        forward = _scaled(forward, base.relevance.hubs, ones)
-        back = _scaled(back, ones, base.relevance.authorities)
+        return _sublinear_hits(forward, back, base.relevance)
     return hits(forward, weighted=True, hub_links=None if back is forward else back, compiled=False)
+
+
+def _sublinear_hits(forward: csr_array, back: csr_array, relevance: RoleRelevance) -> Hits:
+    """Iterate HITS with each score being its relevance times the square root of its votes.
+
+    Linear HITS gives everything to the densest group. With diminishing returns every group keeps
+    a share, and the limit is the same from any start.
+    """
+    incoming, authorities = forward.T, relative(relevance.authorities)
+    steps, change = 0, np.inf
+    while change > _TOLERANCE and steps < _MAX_STEPS:
+        hubs = relative(relevance.hubs * np.sqrt(back @ authorities))
+        fresh = relative(relevance.authorities * np.sqrt(_OWN_VOTE + incoming @ hubs))
+        change, authorities = float(abs(fresh - authorities).max(initial=0.0)), fresh
+        steps += 1
+    return Hits(shares(authorities), shares(hubs), steps, change, change <= _TOLERANCE, unique=True)
+
+
+def _walk(base: BaseSet, links: csr_array, method: str) -> Hits:
+    walk = salsa if method == "salsa" else randomised_hits
+    return walk(with_relevance(base, links), weighted=True)
