@@ -157,7 +157,7 @@ def test_did_you_mean(mixed, typed, meant):
 
 def test_the_stemmer_s_language_is_recorded_in_the_index(tmp_path):
     collection = of_pages(tmp_path, [page("https://a.example/", "Die Häuser der Stadt")])
-    assert not collection.search("Haus")
+    assert not collection.search("Haus", exact=True)
 
     collection.index(language="german")
     assert tophits.open(collection.path).search("Haus").total == 1

@@ -10,6 +10,10 @@ import Stemmer
 from tophits.index.text.stopwords import STOP_WORDS
 
 MAX_WORD_LENGTH = 64
+#: Starts a word that is indexed beside the written one: `~event` and `~listener` beside
+#: `addEventListener`, and `~-all` beside `--all`.
+PART_MARK = "~"
+FLAG_MARK = "~-"
 
 # Scripts written without spaces: Thai, Lao, Myanmar, Khmer, kana and Han; and Hangul, which glues
 # particles to its words. Each character is a word, and a query looks for them side by side.
@@ -22,6 +26,7 @@ _INDIC = "\u0900-\u0963\u0971-\u0df3"
 # Accents, Hebrew and Arabic vowel points, and invisible characters inside words.
 _IGNORED = "\u0300-\u036f\u0591-\u05bd\u05c1\u05c2\u0640\u064b-\u0652\u00ad\u200c\u200d\u2060"
 _ASCII_WORD = re.compile(r"[a-z](?:\+\+|#)(?![a-z0-9])|[a-z0-9]+")
+_CAMEL_PART = re.compile(r"[A-Z]+s?(?![a-z])|[A-Z]?[a-z]+|[0-9]+")
 _PLAIN_LETTERS = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ı": "i", "æ": "ae", "œ": "oe"})
 
 
@@ -56,6 +61,14 @@ def words(text: str) -> list[str]:
     return [word[:MAX_WORD_LENGTH] for word in pattern.findall(text)]
 
 
+def camel_parts(written: str) -> list[str]:
+    """Return the folded parts of a word such as `parseHTMLString`, or none if it has only one."""
+    if written.islower() or written.isupper() or not (written.isascii() and written.isalnum()):
+        return []
+    parts = _CAMEL_PART.findall(written) if len(written) <= MAX_WORD_LENGTH else []
+    return [part.lower() for part in parts] if sum(map(str.isalpha, parts)) > 1 else []
+
+
 def is_unspaced(word: str) -> bool:
     """Say whether a word is one character of a script that does not mark its words."""
     return not word.isascii() and _pattern(f"[{_UNSPACED}]").fullmatch(word) is not None
@@ -76,9 +89,13 @@ class Analyser:
     def stems(self, found: list[str]) -> list[str]:
         if self._stemmer is None:
             return found
+        bare = [word.removeprefix(PART_MARK) for word in found]
         with self._lock:
-            stems = self._stemmer.stemWords(found)
-        return [stem or word for stem, word in zip(stems, found, strict=True)]
+            stems = self._stemmer.stemWords(bare)
+        return [
+            word if not stem or word.startswith(FLAG_MARK) else word[: -len(plain)] + stem
+            for stem, word, plain in zip(stems, found, bare, strict=True)
+        ]
 
     def describe(self) -> dict[str, str]:
         """Return what the index records of how its terms were made."""

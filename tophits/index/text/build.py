@@ -15,7 +15,7 @@ from tophits.common.workers import WorkerJob, WorkerPool
 from tophits.index.links.nodes import Nodes
 from tophits.index.reader import Index
 from tophits.index.text.documents import documents
-from tophits.index.text.duplicates import duplicate_groups, fingerprints
+from tophits.index.text.duplicates import FINGERPRINTS, duplicate_groups, fingerprints
 from tophits.index.text.fields import FIELDS
 from tophits.index.text.inversion import Lexicon, Segment, invert, stems_in
 from tophits.index.text.merging import SegmentMerger
@@ -39,7 +39,7 @@ def build_text_index(
     """Index every node's words, once the links are stored; return the number of terms."""
     vocabulary = Vocabulary()
     jobs = _inverting_jobs(documents(Index(connection), nodes), language)
-    lengths, prints = [np.zeros((0, FIELDS), np.int32)], [np.zeros((0, 2), np.uint64)]
+    lengths, prints = [np.zeros((0, FIELDS), np.int32)], [np.zeros((0, FINGERPRINTS), np.uint64)]
     try:
         with tempfile.TemporaryFile(dir=scratch) as file, WorkerPool() as workers:
             merger = SegmentMerger(file)

@@ -16,9 +16,14 @@ class TextField(IntEnum):
 
 FIELDS = len(TextField)
 
-# A position is 32 bits: the word's place in its node, its field, and whether it opens or closes a
-# line (a title, a heading, an anchor), not counting stop words and a leading number.
-PLACE_SHIFT = 5
+# A position is 32 bits: the word's place in its node; whether punctuation ties it to the word
+# before, as in `url_for`; its field; and whether it opens or closes a line (a title, a heading, an
+# anchor), not counting stop words and a leading number.
+PLACE_SHIFT = 6
+TIED = 32
 FIELD_SHIFT = 2
 OPENS_LINE = 2
 CLOSES_LINE = 1
+
+#: Outside the body, a line's end takes this many places, so words of two lines are never near.
+LINE_GAP = 8
