@@ -10,6 +10,7 @@ import re
 import sys
 import tempfile
 import time
+from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,8 +20,10 @@ from scipy.sparse import csr_array
 from benchmarks.generate import web_graph
 from benchmarks.processes import isolated
 from benchmarks.table import machine
+from tophits.cluster.backend import Backend
 from tophits.common.arrays import offsets
 from tophits.config.cluster import ClusterSettings
+from tophits.config.file import Config
 from tophits.index.reader import Index
 from tophits.reports.rank_request import RankRequest
 from tophits.store import index_tables
@@ -62,15 +65,13 @@ def write_graph(db, links):
 
 
 def rank(db, workers, memory):
-    from tophits.cluster.verbs import connect
-
     settings = ClusterSettings("local", workers=workers, worker_memory=memory)
-    with connect(settings) as cluster, reading(db) as connection:
-        pids = cluster.tasks.client.run(os.getpid)
+    with closing(Backend(db, Config(cluster=settings))) as backend, reading(db) as connection:
+        pids = backend.cluster().client.run(os.getpid)
         started = time.perf_counter()
-        scores, run = cluster.solve(Index(connection), RankRequest())
+        scores, run = backend.solve(Index(connection), RankRequest(), None)
         seconds = time.perf_counter() - started
-        last_pids = cluster.tasks.client.run(os.getpid)
+        last_pids = backend.cluster().client.run(os.getpid)
         peak = max(map(peak_memory, last_pids.values()))
     return Measured(seconds, run["steps"], peak, peak_memory("self"), pids != last_pids, scores)
 

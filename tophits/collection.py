@@ -202,7 +202,7 @@ class Collection:
 
     def name_topic(self, name: str, words: str | None) -> None:
         """Store the PageRank of the pages that match `words`, for search; None forgets it."""
-        from tophits.search.indexing import name_topic
+        from tophits.search.named import name_topic
 
         self._readers.upgrade()
         name_topic(self.path, name, words, self.config.rank)

@@ -127,7 +127,7 @@ def test_losing_the_scheduler_gives_one_sentence_and_leaves_no_tables(tmp_path, 
     with dask_cluster(tmp_path, 1) as (address, scheduler):
 
         def kill(progress):
-            if progress.stage == "Numbering":
+            if progress.stage == "Ranking":
                 os.kill(scheduler.pid, signal.SIGKILL)
 
         with (

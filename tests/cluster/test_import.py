@@ -8,9 +8,8 @@ import pytest
 import tophits
 from tests.cluster.running import killed_at
 from tests.cluster.webs import HOME, contents
-from tophits.cluster.tables import PREFIX, scratch_folder
+from tophits.cluster.scratch import PREFIX, scratch_folder, write_values
 from tophits.common.errors import TophitsError
-from tophits.config.cluster import ClusterSettings
 
 
 def written(folder, **texts):
@@ -140,13 +139,13 @@ def test_the_tables_of_a_killed_run_go_with_the_next_and_those_in_use_stay(
 ):
     left = tmp_path / f"{PREFIX}1"
     left.mkdir()
-    written(left, **{"a.parquet": "", "lock": ""})
-    with scratch_folder(tmp_path / "other.db", ClusterSettings()) as in_use:
-        part = in_use.write({"number": [7]})
+    written(left, **{"a.part": "", "lock": ""})
+    with scratch_folder(tmp_path / "other.db", None) as in_use:
+        part = write_values(in_use, [7])
         on_cluster().import_files(archives[3], index=False)
 
         assert not left.exists()
-        assert part.arrays()["number"].tolist() == [7]
+        assert part.read() == 7
 
 
 def test_killing_a_worker_during_an_import_loses_nothing(on_cluster, client, archives, indexed):

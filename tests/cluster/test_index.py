@@ -3,7 +3,6 @@
 import shutil
 
 import numpy as np
-import pyarrow as pa
 import pytest
 from numpy.testing import assert_allclose
 
@@ -12,11 +11,12 @@ from tests.archives import http, record
 from tests.cluster.running import killed_at
 from tests.cluster.webs import HOME, assert_same_index
 from tophits.analysis import SparseTensor
-from tophits.cluster.solving.tensor import AXES, Tensor, fit
-from tophits.cluster.tables import Folder
-from tophits.cluster.tasks import ClusterContext, TaskRunner
+from tophits.cluster.runner import DaskRunner
+from tophits.cluster.tasks import TaskRunner
+from tophits.common.partitions import LOCAL
 from tophits.config.index import IndexSettings
-from tophits.index.topics import fitting
+from tophits.index.topics import fitting, weights
+from tophits.index.topics.entries import Entries, PartitionedTensor
 
 
 @pytest.fixture
@@ -55,14 +55,14 @@ def test_each_solver_finds_the_local_factors_over_partitions(client, tmp_path, s
     dense[5:, 4:, 3:6] += 1.5
     dense[2], dense[:, 5] = 0, 0
     whole, settings = SparseTensor.from_dense(dense), IndexSettings(topics=2, **settings)
-    site = ClusterContext(
-        TaskRunner(client, client.scheduler.address, 120), Folder(str(tmp_path), 50)
+    runner = DaskRunner(TaskRunner(client, client.scheduler.address, 120), str(tmp_path), 50)
+    entries = Entries(*whole.coords, whole.values)
+    ours, theirs = (
+        fitting.fit(PartitionedTensor(each.partitioned([entries]), whole.shape), settings)
+        for each in (runner, LOCAL)
     )
-    table = pa.table({**dict(zip(AXES, whole.coords, strict=True)), "value": whole.values})
-    parts = [site.folder.write(table[first : first + 50]) for first in range(0, whole.nnz, 50)]
-    ours, theirs = fit(site, Tensor(parts, whole.shape), settings), fitting.fit(whole, settings)
 
-    assert len(parts) > 2
+    assert len(runner.slices(whole.nnz)) > 2
     assert ours.steps == theirs.steps
     for name in ("weights", "hubs", "authorities", "terms", "fit"):
         assert_allclose(getattr(ours, name), getattr(theirs, name), atol=1e-9)
@@ -85,6 +85,28 @@ def test_odd_graphs_get_the_same_fallbacks(on_cluster, local, tmp_path, rows, no
     report = assert_same_builds(on_cluster(partition_size=16), local, **settings)
 
     assert note in " ".join(report.notes)
+
+
+def set_weight_of_unread(weight):
+    weights.UNREAD = weight
+
+
+def test_one_tensor_rule_changed_in_one_place_changes_both_results(
+    copies, on_cluster, local, client, indexed
+):
+    cluster, released = on_cluster(), weights.UNREAD
+    try:
+        set_weight_of_unread(0.1)
+        client.run(set_weight_of_unread, 0.1)
+        assert_same_builds(cluster, local, topics=1, solver="greedy")
+    finally:
+        set_weight_of_unread(released)
+        client.run(set_weight_of_unread, released)
+
+    with tophits.open(indexed) as before:
+        for collection in (cluster, local):
+            ratios = collection.tensor().tensor.values / before.tensor().tensor.values
+            assert set(ratios.round(9)) == {1, 0.1 / released}
 
 
 def test_an_empty_collection_is_indexed_and_ranked(on_cluster, local, tmp_path):

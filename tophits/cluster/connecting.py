@@ -10,7 +10,7 @@ from typing import Any
 
 import distributed
 
-from tophits.cluster.local import local_scheduler
+from tophits.cluster.local_cluster import local_scheduler
 from tophits.cluster.tasks import TaskRunner
 from tophits.common.errors import TophitsError, UsageError
 from tophits.config.cluster import ClusterSettings

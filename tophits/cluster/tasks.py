@@ -1,4 +1,4 @@
-"""Running functions on the workers, and waiting for them no longer than there is hope."""
+"""Running functions on Dask workers, without waiting for ever on a cluster that has failed."""
 
 import asyncio
 import time
@@ -8,13 +8,12 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, wait
 from contextlib import contextmanager, suppress
-from typing import Any, NamedTuple, TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import distributed
 from distributed.client import ClosedClientError
 from distributed.comm.core import CommClosedError
 
-from tophits.cluster.tables import Folder, load_value
 from tophits.common.errors import TophitsError
 
 T = TypeVar("T")
@@ -25,7 +24,7 @@ _LOOK_EVERY = 1.0
 
 
 class TaskRunner:
-    """A client. Dask runs a lost worker's tasks again, so each must be safe to repeat."""
+    """Submits tasks. Dask runs a lost worker's tasks again, so each must be safe to repeat."""
 
     def __init__(self, client: Any, address: str, patience: float) -> None:
         self.client = client
@@ -54,8 +53,7 @@ class TaskRunner:
 
     def submit(self, function: Callable[..., object], *arguments: object, **where: Any) -> Future:
         """Start a call. Futures among the arguments arrive as their values."""
-        # Dask would look through every list and tuple for futures, and rebuild them.
-        boxed = [a if isinstance(a, distributed.Future) else _Box(a) for a in arguments]
+        boxed = [a if isinstance(a, distributed.Future) else Opaque(a) for a in arguments]
         key = f"{function.__name__.strip('_')}-{uuid.uuid4().hex}"
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
@@ -86,7 +84,7 @@ class TaskRunner:
 
     @contextmanager
     def translated_errors(self) -> Iterator[None]:
-        """Turn what can befall a cluster into sentences."""
+        """Turn a cluster's failures into errors that say what to do."""
         try:
             yield
         except (distributed.KilledWorker, MemoryError) as error:
@@ -99,14 +97,14 @@ class TaskRunner:
                 f"The scheduler at {self._address} was lost; start it and run this again."
             ) from error
 
-    def _awaited(self, future: Future, has_hope: Callable[[], object]) -> Any:
+    def _awaited(self, future: Future, can_finish: Callable[[], object]) -> Any:
         # Even a call that is done can be waited for again, if its worker dies with the value.
         gathering = asyncio.run_coroutine_threadsafe(
             self._value(future), self.client.loop.asyncio_loop
         )
         try:
             while not wait([gathering], _LOOK_EVERY).done:
-                if not has_hope():
+                if not can_finish():
                     return None
             return gathering.result()
         finally:
@@ -116,21 +114,18 @@ class TaskRunner:
         return await self.client.gather(future, asynchronous=True)
 
 
-class ClusterContext(NamedTuple):
-    """Where one piece of work is done: the workers, and the folder that they share with us."""
+class Opaque:
+    """A value that Dask does not look into. A task gets the value itself.
 
-    tasks: TaskRunner
-    folder: Folder
+    Dask would search every list and tuple for futures, and moves what it takes to be small.
+    """
 
-    def publish(self, value: object) -> Future:
-        """Give the workers a value that many tasks need. Unlike a scattered one, it is not lost."""
-        return self.tasks.submit(load_value, self.folder.save_value(value))
+    def __init__(self, value: object, size: int = 0) -> None:
+        self.value, self._size = value, size
 
-
-class _Box:
-    def __init__(self, value: object) -> None:
-        self.value = value
+    def __sizeof__(self) -> int:
+        return self._size
 
 
 def _call(function: Callable[..., T], *arguments: object) -> T:
-    return function(*(a.value if isinstance(a, _Box) else a for a in arguments))
+    return function(*(a.value if isinstance(a, Opaque) else a for a in arguments))

@@ -7,7 +7,6 @@ change its arguments, and must be safe to call twice.
 
 import operator
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import reduce
 from typing import Any, Generic, TypeVar
 
@@ -20,12 +19,19 @@ R = TypeVar("R")
 #: A named tuple of equally long arrays. A column may be None, if it is in every partition.
 Columns = TypeVar("Columns", bound=tuple[Any, ...])
 
+# The keys that regrouping looks at in a full partition, to choose the ranges.
+_SAMPLES = 256
 
-@dataclass(frozen=True)
+
 class Runner:
     """Decides where work is done, and how many rows are handled at a time."""
 
-    partition_size: int = 1 << 62
+    def __init__(self, partition_size: int = 1 << 62) -> None:
+        self.partition_size = partition_size
+
+    def threads(self) -> int:
+        """Return how many threads a shard may use."""
+        return 1
 
     def map(self, function: Callable[..., R], items: Iterable[Any], *shared: Any) -> Iterator[R]:
         """Yield `function(item, *shared)` for each item, in order."""
@@ -69,22 +75,38 @@ class Partitioned(Generic[T]):
         """Add up what a function makes of each partition; masks add up to their union."""
         return reduce(operator.add, self.collect(function, *shared))
 
+    def distinct(self, function: Callable[..., Array], *shared: Any) -> Array:
+        """Return, ascending, the numbers from 0 up that a function finds in any partition."""
+        present = np.zeros(0, bool)
+        for numbers in self.collect(_distinct_of, function, *shared):
+            present = np.pad(present, (0, max(numbers.max(initial=0) + 1 - len(present), 0)))
+            present[numbers] = True
+        return np.flatnonzero(present)
+
     def regroup(self, key: Callable[..., Array], *shared: Any) -> "Partitioned[T]":
         """Deal out the rows of `Columns` so that each partition has a range of keys, ascending.
 
         Rows with equal keys keep their order. Rows within a partition are not sorted.
         """
-        if len(self) == 1:
-            return self
-        rows, keys = concatenated(self._partitions), np.concatenate([*self.collect(key, *shared)])
         size = self.runner.partition_size
-        cuts = distinct(np.sort(keys)[size::size])
-        place = np.searchsorted(cuts, keys, "right")
-        return Partitioned(self.runner, [taken(rows, place == at) for at in range(len(cuts) + 1)])
+        if len(self) == 1 and self.sum(row_count) <= size:
+            return self
+        step = max(size // _SAMPLES, 1)
+        samples = np.sort(np.concatenate([*self.collect(_key_sample, step, key, *shared)]))
+        cuts = distinct(samples[size // step :: size // step])
+        return self._exchange(_dealt, cuts[cuts > samples[:1]], key, *shared)
 
     def hold(self, load: Callable[..., R], *shared: Any) -> "Shards[R]":
-        """Keep `load(consecutive partitions, *shared)` in each worker's memory, for a solver."""
+        """Keep `load(partitions, *shared)` in each worker's memory, for a solver.
+
+        `load` gets one or more consecutive partitions, as an iterable that reads them one by one.
+        """
         return Shards([load([partition], *shared) for partition in self._partitions])
+
+    def _exchange(self, deal: Callable[..., list[Any]], *shared: Any) -> "Partitioned[T]":
+        """Make partition j of the pieces j that `deal` cuts from all the partitions."""
+        pieces = zip(*self.collect(deal, *shared), strict=True)
+        return Partitioned(self.runner, list(map(concatenated, pieces)))
 
 
 class Shards(Generic[T]):
@@ -114,3 +136,22 @@ def concatenated(tables: Iterable[Columns]) -> Columns:
 def taken(table: Columns, rows: Array | slice) -> Columns:
     """Return some rows of a table."""
     return type(table)(*(None if column is None else column[rows] for column in table))
+
+
+def row_count(table: Columns) -> int:
+    return len(table[0])
+
+
+def _key_sample(table: Columns, step: int, key: Callable[..., Array], *shared: Any) -> Array:
+    return np.sort(key(table, *shared))[::step].copy()
+
+
+def _dealt(table: Columns, cuts: Array, key: Callable[..., Array], *shared: Any) -> list[Columns]:
+    place = np.searchsorted(cuts, key(table, *shared), "right")
+    order = np.argsort(place, kind="stable")
+    ends = np.searchsorted(place[order], np.arange(len(cuts)), "right")
+    return [taken(table, rows) for rows in np.split(order, ends)]
+
+
+def _distinct_of(partition: object, function: Callable[..., Array], *shared: Any) -> Array:
+    return distinct(function(partition, *shared))

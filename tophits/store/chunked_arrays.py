@@ -2,11 +2,13 @@
 
 import math
 import sqlite3
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike
 
-from tophits.common.arrays import Array
+from tophits.common.arrays import Array, offsets
 
 _CHUNK_BYTES = 1 << 16
 
@@ -65,6 +67,30 @@ def save_arrays(connection: sqlite3.Connection, arrays: dict[str, Array]) -> Non
         writer = ArrayWriter(connection, name, values.dtype, sum(values.shape[1:]))
         writer.append(values)
         writer.close()
+
+
+def save_table(
+    connection: sqlite3.Connection,
+    table: str,
+    partitions: Iterable[Any],
+    columns: Mapping[str, DTypeLike],
+    key: str,
+    size: int,
+) -> Array:
+    """Store rows that ascend by a key below `size`, and return how many each key has.
+
+    Each column becomes the array `table.column`, and `table.first` says where each key starts.
+    """
+    writers = {name: ArrayWriter(connection, f"{table}.{name}", columns[name]) for name in columns}
+    counts = np.zeros(size, np.int64)
+    for rows in partitions:
+        np.add.at(counts, getattr(rows, key), 1)
+        for name, writer in writers.items():
+            writer.append(getattr(rows, name))
+    for writer in writers.values():
+        writer.close()
+    save_arrays(connection, {f"{table}.first": offsets(counts)})
+    return counts
 
 
 class StoredArray:

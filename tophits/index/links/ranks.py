@@ -3,61 +3,65 @@
 import sqlite3
 import zlib
 from dataclasses import asdict
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from tophits.analysis.graphs.pagerank import pagerank
-from tophits.common.arrays import Array, distinct, offsets, paired, run_starts
+from tophits.common.arrays import Array, distinct, paired, run_starts
+from tophits.common.partitions import Partitioned
 from tophits.common.urls import folder_alias
-from tophits.config.index import LEVELS
+from tophits.config.index import LEVELS, Level
 from tophits.config.rank import RankSettings
-from tophits.index.links.graph import folded, page_graph
+from tophits.index.links.graph import Edges, folded_edges, merged_edges, page_edges
 from tophits.index.links.nodes import Nodes, NodeState
+from tophits.index.links.stored_graph import StoredGraph, convergence
+from tophits.index.reader import Index
 from tophits.store import crawled, index_tables
-from tophits.store.chunked_arrays import save_arrays
+from tophits.store.chunked_arrays import save_arrays, save_table
 from tophits.store.crawled import LinkRows
 
 _NAMES_PER_READ = 50_000
-_COMPILE_FROM = 8_000_000
 _ENTRY_SHARE = 0.2
+_SOURCE = attrgetter("source")
+
+
+class _InLinks(NamedTuple):
+    source: Array
+    target: Array
 
 
 def save_graphs(
-    connection: sqlite3.Connection, nodes: Nodes, links: LinkRows, settings: RankSettings
-) -> tuple[int, list[str]]:
-    """Store each level's graph and PageRank; return the number of page edges, and any warnings."""
-    pages, in_content = page_graph(links, len(nodes))
-    options = asdict(settings)
+    connection: sqlite3.Connection,
+    nodes: Nodes,
+    links: Partitioned[LinkRows],
+    settings: RankSettings,
+) -> list[str]:
+    """Store each level's graph and PageRank, and return any warnings."""
+    pages = links.map(page_edges)
+    _save_page_signals(connection, nodes, pages)
+    pages = pages.regroup(_SOURCE).map(merged_edges, len(nodes))
     runs, notes = {}, []
     for level in LEVELS:
-        graph = pages if level == "page" else folded(pages, nodes, level)
-        run = pagerank(
-            graph if settings.weighted else unweighted(graph),
-            compiled=one_run_repays_compiling(graph),
-            **options,
-        )
-        save_arrays(
-            connection,
-            {
-                f"{level}.first": graph.indptr.astype(np.int64),
-                f"{level}.target": graph.indices.astype(np.int32, copy=False),
-                f"{level}.weight": narrowed(graph.data),
-                f"{level}.pagerank": run.scores,
-            },
-        )
-        runs[level] = {name: value for name, value in vars(run).items() if name != "scores"}
+        (group, size), edges = nodes.groups(level), pages
+        if level != "page":
+            edges = pages.map(folded_edges, group, size).regroup(_SOURCE).map(merged_edges, size)
+        _save_edges(connection, level, edges, size)
+        graph = StoredGraph(Index(connection), level, settings, links.runner)
+        run = graph.pagerank()
+        save_arrays(connection, {f"{level}.pagerank": run.scores})
+        if level == "page":
+            save_arrays(connection, {"page.hub_rank": graph.pagerank(hubs=True).scores})
+        runs[level] = convergence(run)
         if not run.converged:
             notes.append(f"PageRank of {level}s had not converged after {run.steps:,} steps.")
-    index_tables.save_facts(connection, {"pagerank": {"settings": options, "runs": runs}})
-    save_arrays(connection, {"page.in_content": in_content})
-    _save_page_signals(connection, nodes, pages, settings)
-    return int(pages.nnz), notes
+    index_tables.save_facts(connection, {"pagerank": {"settings": asdict(settings), "runs": runs}})
+    return notes
 
 
 def one_run_repays_compiling(graph: csr_array) -> bool:
-    """Say whether one run on this graph saves more time than loading the kernels takes."""
-    return bool(graph.nnz >= _COMPILE_FROM)
+    return bool(graph.nnz >= 8_000_000)
 
 
 def unweighted(graph: csr_array) -> csr_array:
@@ -65,41 +69,55 @@ def unweighted(graph: csr_array) -> csr_array:
     return csr_array((np.ones(graph.nnz), graph.indices, graph.indptr), graph.shape)
 
 
-def narrowed(weights: Array) -> Array:
+def _save_edges(
+    connection: sqlite3.Connection, level: Level, edges: Partitioned[Edges], size: int
+) -> None:
+    weight = np.float32 if all(edges.collect(_fits_32_bits)) else np.float64
+    columns: dict[str, type] = {"target": np.int32, "weight": weight}
+    if level == "page":
+        columns["in_content"] = np.bool_
+    save_table(connection, level, edges, columns, "source", size)
+
+
+def _fits_32_bits(edges: Edges) -> bool:
     with np.errstate(over="ignore"):
-        narrow = weights.astype(np.float32)
-    return narrow if np.array_equal(narrow, weights) else weights
+        return np.array_equal(edges.weight.astype(np.float32), edges.weight)
 
 
 def _save_page_signals(
-    connection: sqlite3.Connection, nodes: Nodes, pages: csr_array, settings: RankSettings
+    connection: sqlite3.Connection, nodes: Nodes, edges: Partitioned[Edges]
 ) -> None:
-    incoming = (pages if settings.weighted else unweighted(pages)).T.tocsr()
-    hub_rank = pagerank(
-        incoming, compiled=one_run_repays_compiling(incoming), **asdict(settings)
-    ).scores
-    source = incoming.indices
-    target = np.arange(len(nodes), dtype=np.int32).repeat(np.diff(incoming.indptr))
-    hashes, depths = name_signals(connection, nodes)
-    outside = nodes.host[source] != nodes.host[target]
-    endorsers = distinct(paired(target[outside], nodes.host[source[outside]]))
-    hosts = np.bincount(endorsers >> 32, minlength=len(nodes)).astype(np.int32)
-    by_host = np.lexsort((-np.diff(incoming.indptr), depths, nodes.state, nodes.host))
+    """Store what follows from each page's URL and in-links; the edges are cut by target."""
+    hashes, depths = _name_signals(connection, nodes)
+    incoming = edges.collect(_in_hash_order, hashes)
+    counts = save_table(
+        connection, "incoming", incoming, {"source": np.int32}, "target", len(nodes)
+    )
+    by_host = np.lexsort((-counts, depths, nodes.state, nodes.host))
     save_arrays(
         connection,
         {
-            # In hash order, so that a base set's sample of a page's in-links is simply the first.
-            "incoming.source": source[np.argsort(paired(target, hashes[source]), kind="stable")],
-            "incoming.first": offsets(np.diff(incoming.indptr)),
-            "page.hub_rank": hub_rank,
-            "page.linking_hosts": hosts,
-            "page.depth": below_entry(depths, nodes),
+            "page.linking_hosts": edges.sum(_linking_hosts, nodes.host),
+            "page.depth": _below_entry(depths, nodes),
             "host.front_page": by_host[run_starts(nodes.host[by_host])].astype(np.int32),
         },
     )
 
 
-def below_entry(depths: Array, nodes: Nodes) -> Array:
+def _in_hash_order(edges: Edges, hashes: Array) -> _InLinks:
+    """Order each page's in-links so that a base set's sample of them is simply the first."""
+    order = np.argsort(paired(edges.target, hashes[edges.source]), kind="stable")
+    return _InLinks(edges.source[order], edges.target)
+
+
+def _linking_hosts(edges: Edges, host: Array) -> Array:
+    """Count the other hosts that link to each page."""
+    outside = host[edges.source] != host[edges.target]
+    pairs = distinct(paired(edges.target[outside], host[edges.source[outside]]))
+    return np.bincount(pairs >> 32, minlength=len(host)).astype(np.int32)
+
+
+def _below_entry(depths: Array, nodes: Nodes) -> Array:
     """Count depth from where a site starts, such as /en/stable/, if few pages are that shallow."""
     fetched = nodes.state == NodeState.FETCHED
     host, own, size = nodes.host[fetched], depths[fetched], len(nodes.host_names)
@@ -111,7 +129,7 @@ def below_entry(depths: Array, nodes: Nodes) -> Array:
     return below
 
 
-def name_signals(connection: sqlite3.Connection, nodes: Nodes) -> tuple[Array, Array]:
+def _name_signals(connection: sqlite3.Connection, nodes: Nodes) -> tuple[Array, Array]:
     """Return a stable hash of each page's URL, and how far that is from its host's front page."""
     hashes, depths = np.zeros(len(nodes), np.uint32), np.zeros(len(nodes), np.uint8)
     for first in range(0, len(nodes), _NAMES_PER_READ):

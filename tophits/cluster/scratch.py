@@ -1,4 +1,4 @@
-"""Tables in the shared folder, as Parquet files.
+"""The shared folder, through which partitions pass between tasks.
 
 Every file gets a new name and is known only through the result of the task that wrote it. So a
 task that was cut short, or run twice, leaves nothing that anyone reads.
@@ -9,81 +9,54 @@ import shutil
 import socket
 import uuid
 import zlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, Any, TypeAlias
+from typing import IO, Any, NamedTuple
 
-import pyarrow as pa
-import pyarrow.parquet as pq
+import numpy as np
 from filelock import FileLock
 from fsspec.core import url_to_fs
+from isal import isal_zlib
 
-from tophits.common.arrays import Array
+from tophits.common.arrays import Array, offsets
 from tophits.common.errors import TophitsError
-from tophits.config.cluster import ClusterSettings
-
-#: An Arrow table.
-Table: TypeAlias = Any
 
 # A run removes only what this machine left: a lock may not be seen from another.
 PREFIX = f".tophits-parts-{zlib.crc32(socket.gethostname().encode()):08x}-"
-_LOCK = "lock"
+_LOCK, _SUFFIX = "lock", ".part"
 
 
-@dataclass(frozen=True)
-class Part:
-    """One file."""
+class ScratchFile(NamedTuple):
+    """Values, each pickled and compressed on its own. `bounds` says where each starts."""
 
     url: str
-    rows: int
+    bounds: Array
 
-    def read(self, groups: Sequence[int] | None = None) -> Table:
-        """Return the table, or some of its row groups."""
+    def read(self, number: int = 0) -> Any:
+        """Return one of the values."""
+        start, stop = self.bounds[number : number + 2].tolist()
         with _opened(self.url, "rb") as stream:
-            file = pq.ParquetFile(stream)
-            if groups is None:
-                return file.read(use_threads=False)
-            return file.read_row_groups(groups, use_threads=False)
+            stream.seek(start)
+            return pickle.loads(isal_zlib.decompress(stream.read(stop - start)))
 
-    def arrays(self) -> dict[str, Array]:
-        """Return the columns, read-only."""
-        return arrays_of(self.read())
+    def values(self) -> Iterator[Any]:
+        return map(self.read, range(len(self.bounds) - 1))
 
-
-@dataclass(frozen=True)
-class Folder:
-    """Where one piece of work keeps its files, each of about `partition_size` rows."""
-
-    url: str
-    partition_size: int
-
-    def write(self, columns: Table | Mapping[str, Any], group_rows: int | None = None) -> Part:
-        """Store a table in a new file."""
-        table = pa.table(columns)
-        url = f"{self.url}/{uuid.uuid4().hex}.parquet"
-        with _opened(url, "wb") as stream:
-            options = {"compression": "zstd", "use_dictionary": False, "write_statistics": False}
-            pq.write_table(table, stream, row_group_size=group_rows, **options)
-        return Part(url, len(table))
-
-    def save_value(self, value: object) -> str:
-        """Store anything, for `load_value`."""
-        url = f"{self.url}/{uuid.uuid4().hex}.pickle"
-        with _opened(url, "wb") as stream:
-            pickle.dump(value, stream, pickle.HIGHEST_PROTOCOL)
-        return url
+    def only(self, number: int) -> "ScratchFile":
+        """Return a file whose only value is this one."""
+        return ScratchFile(self.url, self.bounds[number : number + 2])
 
 
-def load_value(url: str) -> Any:
-    with _opened(url, "rb") as stream:
-        return pickle.load(stream)
-
-
-def arrays_of(table: Table) -> dict[str, Array]:
-    """Return a table's columns, read-only."""
-    return {name: table[name].to_numpy() for name in table.column_names}
+def write_values(folder: str, values: Iterable[object]) -> ScratchFile:
+    """Store values in a new file."""
+    url, sizes = f"{folder}/{uuid.uuid4().hex}{_SUFFIX}", []
+    with _opened(url, "wb") as stream:
+        for value in values:
+            packed = isal_zlib.compress(pickle.dumps(value, pickle.HIGHEST_PROTOCOL), 1)
+            stream.write(packed)
+            sizes.append(len(packed))
+    return ScratchFile(url, offsets(np.array(sizes, np.int64)))
 
 
 def file_system(url: str) -> tuple[Any, str]:
@@ -97,14 +70,14 @@ def file_system(url: str) -> tuple[Any, str]:
 
 
 @contextmanager
-def scratch_folder(db: Path, settings: ClusterSettings) -> Iterator[Folder]:
-    """Yield a new folder, and remove it afterwards."""
-    parent = (settings.shared or str(db.parent)).removeprefix("file://")
+def scratch_folder(db: Path, shared: str | None) -> Iterator[str]:
+    """Yield the path or URL of a new folder, and remove it afterwards."""
+    parent = (shared or str(db.parent)).removeprefix("file://")
     is_local = "://" not in parent
     if is_local:
         parent = str(Path(parent).expanduser().absolute())
         if not Path(parent).is_dir():
-            flag = "--shared" if settings.shared else "--db"
+            flag = "--shared" if shared else "--db"
             raise TophitsError(f"The folder {parent} does not exist; create it or change {flag}.")
         _remove_abandoned(Path(parent))
     url = f"{parent.rstrip('/')}/{PREFIX}{uuid.uuid4().hex}"
@@ -115,7 +88,7 @@ def scratch_folder(db: Path, settings: ClusterSettings) -> Iterator[Folder]:
             stack.callback(_remove, system, path)
             if is_local:
                 stack.enter_context(FileLock(Path(url, _LOCK)))
-        yield Folder(url, settings.partition_size)
+        yield url
 
 
 def _remove(system: Any, path: str) -> None:
@@ -127,10 +100,10 @@ def _remove(system: Any, path: str) -> None:
 
 
 def _remove_abandoned(parent: Path) -> None:
-    """Remove the folders of runs that were killed: they have tables, and a lock that is free."""
+    """Remove the folders of runs that were killed: they have files, and a lock that is free."""
     for folder in parent.glob(f"{PREFIX}*"):
         with suppress(OSError):
-            if any(folder.glob("*.parquet")):
+            if any(folder.glob(f"*{_SUFFIX}")):
                 with FileLock(folder / _LOCK, timeout=0):
                     shutil.rmtree(folder)
 
@@ -148,6 +121,6 @@ def _translated_errors(folder: str) -> Iterator[None]:
         yield
     except OSError as error:
         raise TophitsError(
-            f"Cannot use {folder.rpartition('/')[0]} for tables ({error.strerror or error}); name"
+            f"Cannot use {folder.rpartition('/')[0]} for scratch ({error.strerror or error}); name"
             " a folder with room, which this machine and every worker can write to, with --shared."
         ) from error

@@ -6,15 +6,14 @@ from glob import has_magic
 from pathlib import Path
 from typing import IO, NamedTuple
 
-from tophits.cluster.tables import file_system
+from tophits.cluster.scratch import file_system
 from tophits.common.errors import TophitsError, UsageError
 from tophits.common.textfiles import opened
+from tophits.common.workers import WorkerPool
 from tophits.importers.archives import Revisits
-from tophits.importers.folders import scan_folder, scan_single_page
 from tophits.importers.formats import scan_stream
 from tophits.importers.items import Scan
-
-_HTML = (".html", ".htm", ".xhtml")
+from tophits.importers.reading import Sources
 
 
 class Source(NamedTuple):
@@ -26,21 +25,22 @@ class Source(NamedTuple):
     is_folder: bool = False
     base_url: str | None = None
 
-    def scan(self, revisits: Revisits) -> Scan:
-        """Yield what it holds, less the revisits that lack a body."""
-        path, is_local = Path(self.place), "://" not in self.place
-        if is_local and not path.exists():
+    def scan(self) -> tuple[Scan, Revisits]:
+        """Return a scan of what it holds, and where that leaves the revisits that lack a body."""
+        if "://" in self.place:
+            revisits = Revisits()
+            return self._scan_url(revisits), revisits
+        if not (path := Path(self.place)).exists():
             raise TophitsError(
                 f"A worker cannot see {self.place}; keep the files where every worker has them"
                 " at the same path, or give them as URLs such as s3://bucket/crawl.warc.gz."
             )
-        if self.is_folder:
-            yield from scan_folder(path, self.base_url)
-        elif is_local and self.base_url and path.suffix.lower() in _HTML:
-            yield from scan_single_page(path, self.base_url)
-        else:
-            with self.opened() as stream:
-                yield from scan_stream(stream, self.name, revisits)
+        sources = Sources([path], self.base_url, WorkerPool(0))
+        return sources.scan(path, self.name), sources.revisits
+
+    def _scan_url(self, revisits: Revisits) -> Scan:
+        with self.opened() as stream:
+            yield from scan_stream(stream, self.name, revisits)
 
     @contextmanager
     def opened(self) -> Iterator[IO[bytes]]:

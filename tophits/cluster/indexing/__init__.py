@@ -1,1 +1,0 @@
-"""Building the index: workers do all that is made of links; this process stores it."""

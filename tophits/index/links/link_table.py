@@ -1,0 +1,46 @@
+"""From the table of links between URLs to the nodes, and to partitions of links between them.
+
+The partitions are cut by target, so a rule that compares the links to a page needs only one.
+"""
+
+import sqlite3
+
+import numpy as np
+
+from tophits.common.arrays import Array, distinct
+from tophits.common.partitions import Partitioned, Runner
+from tophits.index.links.graph import endorsed, has_out_links, node_links
+from tophits.index.links.nodes import Nodes, UrlSites, find_nodes, save_nodes
+from tophits.store import bulk, index_tables
+from tophits.store.chunked_arrays import save_table
+from tophits.store.crawled import LinkRows
+
+_COLUMNS = {"source": np.int32, "anchor": np.int32, "flags": np.uint8, "repeats": np.int32}
+
+
+def save_links(
+    connection: sqlite3.Connection, runner: Runner, obey_noindex: bool
+) -> tuple[Nodes, Partitioned[LinkRows]]:
+    """Store the nodes and the links to each; return the nodes, and the links that pass rank."""
+    links = runner.partitioned(bulk.link_partitions(connection, runner.partition_size))
+    urls = UrlSites(connection)
+    ends = np.flatnonzero(links.sum(_ends, urls.dropped))
+    nodes = find_nodes(connection, [ends], obey_noindex=obey_noindex, urls=urls)
+    save_nodes(connection, nodes)
+    links = links.regroup(_target_node, nodes.of_url).map(node_links, nodes)
+    save_table(connection, "links", links, _COLUMNS, "target", len(nodes))
+    links = links.map(endorsed)
+    hosts = distinct(nodes.host[links.sum(has_out_links, len(nodes))])
+    index_tables.save_facts(connection, {"linking_hosts": len(hosts)})
+    return nodes, links
+
+
+def _ends(links: LinkRows, dropped: Array) -> Array:
+    """Mark the URLs at either end of a link, unless it comes from a dropped site."""
+    marked, kept = np.zeros(len(dropped), bool), ~dropped[links.source]
+    marked[links.source[kept]] = marked[links.target[kept]] = True
+    return marked
+
+
+def _target_node(links: LinkRows, of_url: Array) -> Array:
+    return of_url[links.target]
