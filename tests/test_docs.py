@@ -79,7 +79,11 @@ def test_other_commands_parse(page):
     for line in re.findall(r"^(?:    )?tophits ([a-z]+ .*|[a-z]+)$", text_of(page), re.MULTILINE):
         name, *arguments = shlex.split(line.split(" > ")[0], comments=True)
         if name != "is":  # prose
-            assert command_named(name).make_context(name, arguments).args == []
+            command = command_named(name)
+            if isinstance(command, click.Group):
+                named = arguments[:1] and arguments[0] in command.commands
+                command = command.commands[arguments.pop(0) if named else "list"]
+            assert command.make_context(name, arguments).args == []
 
 
 @each_page

@@ -6,7 +6,8 @@ Each verb imports what it needs when it is called, so that a search never pays f
 from __future__ import annotations
 
 import weakref
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -25,14 +26,19 @@ from tophits.search.results import Comparison, Results
 from tophits.store import index_tables
 
 if TYPE_CHECKING:
+    from sqlite3 import Connection
+
     from tophits.crawler.report import CrawlReport
     from tophits.importers import ImportReport
+    from tophits.index.reader import Index
     from tophits.index.report import IndexReport
     from tophits.reports.communities import Communities
     from tophits.reports.matrices import Graph, LabelledFactors, LabelledTensor
     from tophits.reports.profiles import Profile
     from tophits.reports.ranking import Ranking
     from tophits.reports.related import Related
+    from tophits.reports.site_curation import SiteEditor
+    from tophits.reports.sites import Sites
     from tophits.reports.stability import Stability
     from tophits.reports.status import Status
     from tophits.reports.topics import Topics
@@ -267,6 +273,52 @@ class Collection:
         with self._readers.index() as index:
             return profile(index, url, level and choice("level", level, LEVELS), count_of(n))
 
+    def sites(
+        self, text: str = "", *, tag: str | Iterable[str] = (), sort: str = "pages", n: int = 0
+    ) -> Sites:
+        """List the sites, or those with some text in their name, status or tags, or with a tag."""
+        from tophits.reports.sites import ORDERS, list_sites
+
+        request = text, listed(tag), choice("order", sort, ORDERS), count_of(n)
+        with self._readers.connection() as connection, self._index_if_any(connection) as index:
+            return list_sites(connection, index, *request)
+
+    def suggest_sites(self, *, n: int = 20) -> Sites:
+        """List the uncrawled sites that most kept sites link to."""
+        from tophits.reports.sites import suggest_sites
+
+        with self._readers.index() as index:
+            return suggest_sites(index, count_of(n))
+
+    def drop_sites(self, sites: str | Iterable[str], *, on_progress: OnProgress = silent) -> Sites:
+        """Take sites out of the crawl, search, ranks and topics. Their captures stay."""
+        return self._edit_sites(lambda e: e.set_status(listed(sites), dropped=True), on_progress)
+
+    def keep_sites(self, sites: str | Iterable[str], *, on_progress: OnProgress = silent) -> Sites:
+        """Undo `drop_sites`."""
+        return self._edit_sites(lambda e: e.set_status(listed(sites), dropped=False), on_progress)
+
+    def define_site(
+        self,
+        name: str,
+        prefixes: str | Iterable[str] | None = (),
+        *,
+        on_progress: OnProgress = silent,
+    ) -> Sites:
+        """Give a site URL prefixes or other sites; by default its name. None undoes that."""
+        if prefixes is None:
+            return self._edit_sites(lambda editor: editor.forget(name), on_progress)
+        return self._edit_sites(lambda editor: editor.define(name, listed(prefixes)), on_progress)
+
+    def tag_sites(self, sites: str | Iterable[str], tags: str | Iterable[str]) -> Sites:
+        """Give sites `KEY=VALUE` tags; `KEY=` removes one."""
+        return self._edit_sites(lambda editor: editor.tag(listed(sites), listed(tags)))
+
+    def import_tags(self, source: str | PathLike[str] | Mapping[str, Mapping[str, str]]) -> Sites:
+        """Take tags from a spreadsheet with a row for each site, or as tags by site or URL."""
+        rows = list(source.items()) if isinstance(source, Mapping) else []
+        return self._edit_sites(lambda editor: editor.tag_rows(rows))
+
     def graph(self, level: Level = "page", *, query: str | None = None, **settings: Any) -> Graph:
         """Return a level's graph, or a query's base set, as a SciPy matrix with labels."""
         from tophits.reports.matrices import base_graph, whole_graph
@@ -321,6 +373,25 @@ class Collection:
         with self._readers.index() as index:
             level = choice("level", level, LEVELS)
             return export.write_scores(index, level, self.config.rank, path, kind)
+
+    def _edit_sites(
+        self, change: Callable[[SiteEditor], None], on_progress: OnProgress = silent
+    ) -> Sites:
+        from tophits.reports.site_curation import edited_sites
+        from tophits.reports.sites import Sites, describe_sites
+
+        editor = edited_sites(self.path, change)
+        with self._readers.connection() as connection:
+            is_indexed = index_tables.fact(connection, "build") is not None
+        if editor.moves_pages and is_indexed:
+            self._backend.update(self.config, on_progress)
+        with self._readers.connection() as connection, self._index_if_any(connection) as index:
+            changed = describe_sites(connection, index, list(dict.fromkeys(editor.changed)))
+        return Sites(changed, len(changed), tuple(editor.notes))
+
+    def _index_if_any(self, connection: Connection) -> AbstractContextManager[Index | None]:
+        is_indexed = index_tables.fact(connection, "build") is not None
+        return self._readers.index() if is_indexed else nullcontext()
 
 
 def _rebuild(path: Path, config: Config, on_progress: OnProgress) -> IndexReport:

@@ -28,6 +28,7 @@ COMMANDS = {
     "communities": "topics",
     "related": "nodes",
     "profile": "nodes",
+    "sites": "sites",
     "named": "ranking",
     "serve": "serve",
     "export": "files",

@@ -8,9 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from isal import isal_zlib
 
-from tophits.common.arrays import Array, unpaired
+from tophits.common.arrays import Array
 
-_SOURCES_PER_READ = 4096
 _FEW = 16
 _FIRST_PART = 4096
 
@@ -102,33 +101,6 @@ def host_names(connection: sqlite3.Connection) -> dict[int, str]:
     return dict(connection.execute("SELECT id, name FROM hosts"))
 
 
-def links(connection: sqlite3.Connection) -> LinkRows:
-    """Return every link, with URL ids at both ends."""
-    total, weighted, last = connection.execute(
-        "SELECT count(*), count(weight), coalesce(max(source), 0) FROM links"
-    ).fetchone()
-    source, target, anchor, repeats = (np.empty(total, np.int32) for _ in range(4))
-    flags = np.empty(total, np.uint8)
-    done = 0
-    for first in range(0, last + 1, _SOURCES_PER_READ):
-        # Numbers packed into two long strings cross into NumPy several times faster than rows.
-        ends, rest = connection.execute(
-            "SELECT group_concat((source << 32) | target),"
-            " group_concat((anchor << 32) | (min(count, 0x7FFFFF) << 8) | flags)"
-            " FROM links WHERE source >= ? AND source < ?",
-            (first, first + _SOURCES_PER_READ),
-        ).fetchone()
-        if ends:
-            keys = np.fromstring(ends, np.int64, sep=",")
-            part = slice(done, done := done + len(keys))
-            source[part], target[part] = unpaired(keys)
-            anchor[part], packed = unpaired(np.fromstring(rest, np.int64, sep=","))
-            repeats[part], flags[part] = packed >> 8, packed & 0xFF
-    return LinkRows(
-        source, target, anchor, flags, repeats, _weights(connection) if weighted else None
-    )
-
-
 def links_from(connection: sqlite3.Connection, id_: int) -> Array:
     """Return four rows for the links of one URL: target, anchor, flags and count."""
     sql = f"SELECT target, anchor, flags, count FROM links WHERE source = {id_:d}"
@@ -138,13 +110,6 @@ def links_from(connection: sqlite3.Connection, id_: int) -> Array:
 def last_url(connection: sqlite3.Connection) -> int:
     """Return the newest URL's id, which shows cheaply whether the collection has grown."""
     return int(connection.execute("SELECT coalesce(max(id), 0) FROM urls").fetchone()[0])
-
-
-def _weights(connection: sqlite3.Connection) -> Array:
-    rows = connection.execute(
-        "SELECT coalesce(weight, count) FROM links ORDER BY source, target, anchor, flags"
-    )
-    return np.fromiter((weight for (weight,) in rows), np.float64)
 
 
 def _by_id(connection: sqlite3.Connection, select: str, ids: list[int]) -> sqlite3.Cursor:

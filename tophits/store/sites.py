@@ -35,12 +35,23 @@ def undefine(connection: sqlite3.Connection, site: str) -> None:
     connection.execute("DELETE FROM site_prefixes WHERE site = ?", (site,))
 
 
+def unmark(connection: sqlite3.Connection, site: str) -> None:
+    """Forget the status and tags of a site that no longer exists."""
+    for table in ("dropped_sites", "site_tags"):
+        connection.execute(f"DELETE FROM {table} WHERE site = ?", (site,))
+
+
 def set_dropped(connection: sqlite3.Connection, sites: Iterable[str], *, dropped: bool) -> None:
     add, remove = (
         "REPLACE INTO dropped_sites VALUES (?)",
         "DELETE FROM dropped_sites WHERE site = ?",
     )
     connection.executemany(add if dropped else remove, [(site,) for site in sites])
+
+
+def mark_index_behind(connection: sqlite3.Connection) -> None:
+    """Record that pages have moved between sites. No URL has id 0, so none is read again."""
+    connection.execute("REPLACE INTO changed_urls VALUES (0)")
 
 
 def tags(connection: sqlite3.Connection) -> dict[str, dict[str, str]]:

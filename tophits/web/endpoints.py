@@ -15,6 +15,7 @@ from tophits.reports.communities import Communities
 from tophits.reports.profiles import Profile
 from tophits.reports.ranking import Ranking
 from tophits.reports.related import Related
+from tophits.reports.sites import ORDERS, Sites
 from tophits.reports.status import Status
 from tophits.reports.topics import Topics
 from tophits.search.query import MAX_QUERY_LENGTH
@@ -164,6 +165,27 @@ RELATED = Endpoint(
     Related,
     (_NODE, _LEVEL, _count("by each measure", 10, MOST_ROWS)),
 )
+SITES = Endpoint(
+    "sites",
+    "The sites, with their pages, status and tags.",
+    Collection.sites,
+    Sites,
+    (
+        Parameter("text", "Only those whose name, status or tags hold this."),
+        Parameter("tag", "Only those with this tag, as KEY=VALUE."),
+        Parameter("sort", "The order.", choices=ORDERS),
+        _count("sites; all if left out", None, MOST_ROWS),
+    ),
+    slow=True,
+)
+SUGGESTED_SITES = Endpoint(
+    "sites/suggest",
+    "Uncrawled sites, by how many kept sites cite them.",
+    Collection.suggest_sites,
+    Sites,
+    (_count("sites", 20, MOST_ROWS),),
+    slow=True,
+)
 STATUS = Endpoint(
     "status",
     "Counts, top hosts, skipped and broken URLs, and a running crawl's progress.",
@@ -183,5 +205,7 @@ ENDPOINTS: tuple[Endpoint[Report], ...] = (
     RANK,
     PROFILE,
     RELATED,
+    SITES,
+    SUGGESTED_SITES,
     STATUS,
 )

@@ -15,6 +15,7 @@ from tophits.web import endpoints as api
 from tophits.web.figures import NETWORK_NODES, Figure, base_figure, map_figure, topic_figure
 from tophits.web.networks import TopicMap
 from tophits.web.rendering import render
+from tophits.web.site_editing import edit_sites, sites_page
 
 View: TypeAlias = Callable[[Request], Response]
 
@@ -150,6 +151,8 @@ ROUTES = [
     Route("/communities", communities),
     Route("/rank", rank),
     Route("/profile", profile),
+    Route("/sites", sites_page),
+    Route("/sites", edit_sites, methods=["POST"]),
     Route("/overview", overview),
     Route("/api", reference),
 ]
