@@ -22,6 +22,12 @@ crawl:
   sitemaps: false
   # Revisit the stored pages and replace those that changed.
   refresh: false
+  # Read the title, text and links of PDF files, in imports too.
+  pdf: true
+  # CSS selectors of a page's content, in imports too; a page with none is read whole.
+  select: []
+  # CSS selectors of what is not content, in imports too; its links are still followed.
+  ignore: []
   # Seconds between one reply from a host and the next request to it.
   delay: 1.0
   # Requests under way at once, in all.

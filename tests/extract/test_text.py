@@ -1,5 +1,6 @@
 import codecs
 import re
+from collections import Counter
 from urllib.parse import urljoin
 
 import pytest
@@ -11,6 +12,7 @@ from warcio import ArchiveIterator
 from tests.archives import SITE, page, targets
 from tests.shared_data import shared
 from tophits.common.link_flags import LinkFlag
+from tophits.common.records import Page
 from tophits.common.urls import normalise
 from tophits.extract.spacing import block_lines
 
@@ -48,7 +50,7 @@ def test_text_is_one_block_a_line_and_headings_lose_their_permalinks():
     )
 
     assert (found.title, found.headings) == ("A title", "Top\nSub")
-    assert found.text == "Top\none two\na\nb\nc\nd\ne\nSub"
+    assert found.text == "Top\none two\na\nb\nc\nd\ne\nSub\npicture"
 
 
 @settings(derandomize=True, deadline=None)
@@ -124,7 +126,7 @@ def real_pages():
                     ours = page(body, normalise(url), content_type=head["content-type"])
                     pairs.append((ours, BeautifulSoup(body, "lxml")))
     assert len(pairs) == 96
-    return pairs
+    return [(ours, soup) for ours, soup in pairs if isinstance(ours, Page)]
 
 
 def test_real_pages_have_the_links_that_beautifulsoup_finds(real_pages):
@@ -136,14 +138,17 @@ def test_real_pages_have_the_links_that_beautifulsoup_finds(real_pages):
             hrefs += re.findall("(?i)url=(.*)", meta["content"])
         expected = {normalise(urljoin(base, href.strip())) for href in hrefs}
 
-        assert set(targets(ours)) - {ours.url} == expected - {None, ours.url}, ours.url
+        seen = {url for url, _, flags, _ in ours.links if not flags & LinkFlag.HEAD}
+        assert seen - {ours.url} == expected - {None, ours.url}, ours.url
 
 
 def test_real_pages_lose_no_letter_that_beautifulsoup_finds(real_pages):
     def letters(text):
-        return sorted(re.findall("[A-Za-z0-9]", text))
+        return Counter(re.findall("[A-Za-z0-9]", text))
 
     for ours, soup in real_pages:
-        assert letters(ours.title + ours.text + ours.boilerplate) == letters(soup.get_text()), (
-            ours.url
-        )
+        alts = " ".join(image.get("alt", "") for image in soup.select("img"))
+        notes = " ".join(meta.get("content", "") for meta in soup.select("meta"))
+        found, shown = letters(ours.title + ours.text + ours.boilerplate), letters(soup.get_text())
+
+        assert shown <= found <= shown + letters(alts + notes), ours.url

@@ -19,7 +19,9 @@ from tophits.reports.ranking import Ranking
 @options.level_option("page", "What the nodes are.  [default: page]")
 @click.option("--hubs", is_flag=True, help="Rank hubs: reversed PageRank, or out-degree.")
 @options.count_option(20, "nodes; 0 for all")
-@click.option("--between", type=click.Choice(["host", "domain"]), help="Count only such links.")
+@click.option(
+    "--between", type=click.Choice(["host", "site", "domain"]), help="Count only such links."
+)
 @click.option(
     "--personalise",
     "--personalize",

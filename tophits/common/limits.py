@@ -4,9 +4,11 @@
 PAGE_BYTES = 32 << 20
 #: Links read from one page. Later ones are dropped.
 LINKS_PER_PAGE = 100_000
+#: How many times a page's own size its links' URLs and anchors may add up to. The rest are dropped.
+LINK_GROWTH = 10
 #: Characters of a URL or of a name in an edge list. A longer one is dropped.
 URL_LENGTH = 4096
-#: Characters of an anchor or a title. The rest is cut.
+#: Characters of an anchor, and of a title, heading or description. The rest is cut.
 ANCHOR_LENGTH = 500
 TITLE_LENGTH = 1000
 #: Open elements of one kind. Deeper ones lose their tags and keep their text and links.

@@ -12,9 +12,12 @@ class LinkFlag(IntFlag):
     NAVIGATION = 8
     HEADER = 16
     FOOTER = 32
+    HEAD = 64  # a `<link>` to the next page or to a translation, which no reader sees
 
 
-#: Links that their author does not vouch for: they pass no rank.
-UNENDORSED = int(LinkFlag.NOFOLLOW | LinkFlag.UGC | LinkFlag.SPONSORED)
+#: Links that their author asks crawlers not to follow.
+NOFOLLOWED = int(LinkFlag.NOFOLLOW | LinkFlag.UGC | LinkFlag.SPONSORED)
+#: Links that pass no rank.
+UNENDORSED = NOFOLLOWED | int(LinkFlag.HEAD)
 #: Links in the frame that a site repeats around its content.
 BOILERPLATE = int(LinkFlag.NAVIGATION | LinkFlag.HEADER | LinkFlag.FOOTER)

@@ -42,6 +42,14 @@ class CrawlSettings:
     sitemaps: bool = setting(False, "Also queue the pages that the seeds' sitemaps list.")
     refresh: bool = setting(False, "Revisit the stored pages and replace those that changed.")
 
+    pdf: bool = setting(True, "Read the title, text and links of PDF files, in imports too.")
+    select: tuple[str, ...] = setting(
+        (), "CSS selectors of a page's content, in imports too; a page with none is read whole."
+    )
+    ignore: tuple[str, ...] = setting(
+        (), "CSS selectors of what is not content, in imports too; its links are still followed."
+    )
+
     delay: float = setting(
         1.0, "Seconds between one reply from a host and the next request to it.", least=0, most=3600
     )

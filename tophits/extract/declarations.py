@@ -6,12 +6,19 @@ from dataclasses import dataclass
 
 from tophits.common import limits
 from tophits.common.urls import normalise
+from tophits.extract.spacing import one_line
 
 _ROBOT_NAMES = ("robots", "tophits")
 _REFRESH = re.compile(
-    r"""\s*[\d.]+\s*[;,\s]\s*(?:url\s*=\s*)?(?:"([^"]*)|'([^']*)|(.*))""", re.IGNORECASE | re.DOTALL
+    r"""\s*+(?=[\d.])(\d*+)[\d.]*+(?=[;,\s])\s*+[;,]?\s*+(?:url\s*=\s*)?(?:"([^"]*)|'([^']*)|(.*))""",
+    re.IGNORECASE | re.DOTALL,
 )
 _CANONICAL_HEADER = re.compile(r"""<([^<>]*)>[^,<]*?;\s*rel\s*=\s*"?canonical\b""", re.IGNORECASE)
+_RELATED_HEADER = re.compile(
+    r"""<([^<>]*)>[^,<]*?;\s*(?:hreflang\s*=|rel\s*=\s*"?(?:next|prev)\b)""", re.IGNORECASE
+)
+_SERIES = frozenset(("next", "prev", "previous"))
+_DESCRIPTIONS = ("description", "og:description", "dc.description", "twitter:description")
 # Directives that take a value; any other word before a colon names a robot.
 _VALUED = ("unavailable_after", "max-snippet", "max-image-preview", "max-video-preview")
 _ADDRESSEE = re.compile(r"\s*([a-z][\w-]*)\s*:(.*)")
@@ -19,43 +26,73 @@ _ADDRESSEE = re.compile(r"\s*([a-z][\w-]*)\s*:(.*)")
 
 @dataclass(frozen=True)
 class PageDeclarations:
-    """`base` and `canonical` are normalised; `refreshes` are spelled as the page has them."""
+    """`base` and `canonical` are normalised; other addresses are as the page spells them."""
 
     base: str
     canonical: str | None
     noindex: bool
     nofollow: bool
-    refreshes: list[str]
+    description: str
+    #: The seconds and the address of each refresh; and those meant for browsers without scripts.
+    refreshes: list[tuple[float, str]]
+    scriptless_refreshes: list[str]
+    #: The next and previous pages, and this one in other languages.
+    related: list[str]
 
 
 def read_declarations(
     url: str, headers: Mapping[str, str], elements: Iterable[tuple[str, Mapping[str, str | None]]]
 ) -> PageDeclarations:
-    """Read base, meta and link elements, given as (tag, attributes), along with the headers."""
-    bases, canonicals = [], []
-    refreshes = [headers.get("refresh", "")]
+    """Read base, meta and link elements, given as (tag, attributes), along with the headers.
+
+    A meta element inside noscript has the tag `noscript`.
+    """
+    bases, canonicals, related = [], [], []
+    refreshes: dict[str, list[str]] = {"meta": [headers.get("refresh", "")], "noscript": []}
+    descriptions: dict[str, str] = {}
     robots = _robots_header(headers.get("x-robots-tag", ""))
     for tag, attributes in elements:
         href, content = attributes.get("href"), attributes.get("content") or ""
-        if tag == "meta":
-            name = (attributes.get("name") or attributes.get("http-equiv") or "").strip().lower()
+        if tag in refreshes:
+            name = (
+                attributes.get("name") or attributes.get("http-equiv") or attributes.get("property")
+            )
+            name = (name or "").strip().lower()
             if name in _ROBOT_NAMES:
                 robots.update(re.split(r"[\s,;]+", content.lower()))
             elif name == "refresh":
-                refreshes.append(content)
+                refreshes[tag].append(content)
+            elif name in _DESCRIPTIONS and content.strip():
+                descriptions.setdefault(name, content)
         elif href and tag == "base":
             bases.append(href)
-        elif href and "canonical" in (attributes.get("rel") or "").lower().split():
-            canonicals.append(href)
+        elif href:
+            relations = (attributes.get("rel") or "").lower().split()
+            if "canonical" in relations:
+                canonicals.append(href)
+            elif not _SERIES.isdisjoint(relations) or (
+                "alternate" in relations and "hreflang" in attributes
+            ):
+                related.append(href)
     canonicals += _CANONICAL_HEADER.findall(headers.get("link", ""))
+    related += _RELATED_HEADER.findall(headers.get("link", ""))
+    description = next(filter(None, map(descriptions.get, _DESCRIPTIONS)), "")
     base = _first_url(bases, url) or url
     return PageDeclarations(
         base=base,
         canonical=_first_url(canonicals, base),
         noindex=bool(robots & {"noindex", "none"}),
         nofollow=bool(robots & {"nofollow", "none"}),
-        refreshes=["".join(match.groups("")) for match in map(_REFRESH.match, refreshes) if match],
+        description=one_line(description[: limits.TITLE_LENGTH]),
+        refreshes=_parsed(refreshes["meta"]),
+        scriptless_refreshes=[href for _, href in _parsed(refreshes["noscript"])],
+        related=related,
     )
+
+
+def _parsed(refreshes: list[str]) -> list[tuple[float, str]]:
+    matches = filter(None, map(_REFRESH.match, refreshes))
+    return [(float(match[1] or 0), "".join(match.groups("")[1:])) for match in matches]
 
 
 def _first_url(hrefs: list[str], base: str) -> str | None:

@@ -26,6 +26,8 @@ _ASIDE = (NAVIGATION, ContentScope.PAGE)
 _HEADER = (HEADER, ContentScope.PAGE)
 _FOOTER = (FOOTER, ContentScope.MAIN)
 _NOTHING = (CONTENT, ContentScope.ARTICLE)
+#: What the user's selectors match. These outrank any landmark.
+SELECTED, IGNORED = (-1, ContentScope.ARTICLE), (-2, ContentScope.ARTICLE)
 
 _TAGS = {
     **dict.fromkeys(("nav", "search"), _NAVIGATION),

@@ -1,10 +1,11 @@
 """Splitting a marked page into its content and its navigation, header and footer."""
 
+from collections.abc import Container
 from dataclasses import dataclass
 
-from tophits.extract.landmarks import CONTENT, HEADER, ContentScope
-from tophits.extract.markup import BoxBorder, MarkedPage
-from tophits.extract.spacing import block_lines, one_line
+from tophits.extract.landmarks import CONTENT, HEADER, IGNORED, NAVIGATION, SELECTED, ContentScope
+from tophits.extract.markup import BoxBorder, Heading, MarkedPage
+from tophits.extract.spacing import block_lines
 
 # More characters outside links than a menu or a copyright notice has.
 _PROSE = 1000
@@ -15,6 +16,7 @@ class PageLayout:
     """A page's texts, one block a line, and the place of each of its links."""
 
     headings: str
+    heading_ids: str
     text: str
     boilerplate: str
     link_places: list[int]
@@ -31,21 +33,25 @@ class _TextRun:
 
 
 def lay_out(page: MarkedPage) -> PageLayout:
-    """Place every piece of a page. When nothing would be left as content, everything is."""
+    """Place every piece of a page. When nothing would be left as content, landmarks are."""
     runs = _runs(page)
     wrappers = _wrappers(page, runs)
-    places = [_place(page, run.boxes, wrappers) for run in runs]
+    outside = NAVIGATION if SELECTED in page.boxes else CONTENT
+    places = [_place(page, run.boxes, wrappers, outside) for run in runs]
     if not any(run.text for run, place in zip(runs, places, strict=True) if place == CONTENT):
-        places = [CONTENT] * len(runs)
-    headings, content, frame, link_places = [], [], [], []
+        places = [_place(page, run.boxes, range(len(page.boxes)), CONTENT) for run in runs]
+    headings: list[Heading] = []
+    content, frame, link_places = [], [], []
     for run, place in zip(runs, places, strict=True):
         link_places += [place] * (run.links.stop - run.links.start)
         if place == CONTENT:
             content.append(run.text)
-            headings += [one_line(text) for _, text in page.headings[run.headings]]
+            headings += [heading for heading in page.headings[run.headings] if heading.text]
         else:
             frame.append(run.text)
-    return PageLayout(_joined(headings), _joined(content), _joined(frame), link_places)
+    titles = "\n".join(heading.text for heading in headings)
+    ids = "\n".join(heading.fragment for heading in headings)
+    return PageLayout(titles, ids, _joined(content), _joined(frame), link_places)
 
 
 def _runs(page: MarkedPage) -> list[_TextRun]:
@@ -62,12 +68,16 @@ def _runs(page: MarkedPage) -> list[_TextRun]:
     ]
 
 
-def _place(page: MarkedPage, boxes: tuple[int, ...], wrappers: set[int]) -> int:
+def _place(page: MarkedPage, boxes: tuple[int, ...], wrappers: Container[int], outside: int) -> int:
     """Return the place of the innermost box whose claim holds where it stands."""
-    place, within = CONTENT, ContentScope.PAGE
+    place, within = outside, ContentScope.PAGE
     for box in boxes:
         claim, depth = page.boxes[box]
-        if claim == CONTENT:
+        if claim == IGNORED[0]:
+            return place or NAVIGATION
+        if claim == SELECTED[0]:
+            place, within = CONTENT, depth
+        elif claim == CONTENT:
             within = within if place else max(within, depth)
         elif within <= depth and box not in wrappers:
             place = claim
@@ -90,7 +100,7 @@ def _wrappers(page: MarkedPage, runs: list[_TextRun]) -> set[int]:
         total += size
         for box in run.boxes:
             prose[box] += size
-        if any(tag == "h1" for tag, _ in page.headings[run.headings]):
+        if any(heading.tag == "h1" for heading in page.headings[run.headings]):
             titled.update(box for box in run.boxes if page.boxes[box][0] != HEADER)
     return {
         box

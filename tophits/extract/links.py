@@ -10,6 +10,7 @@ from tophits.common import limits
 from tophits.common.link_flags import LinkFlag
 from tophits.common.records import Link
 from tophits.common.urls import folder_alias, node_name, normalise
+from tophits.extract.fragments import FragmentLink
 from tophits.extract.spacing import one_line
 
 _OTHER_SCHEME = re.compile(r"(?!https?:)[a-z][a-z0-9+.\t\n\r-]*:", re.IGNORECASE)
@@ -18,21 +19,32 @@ _RELATIONS = {"nofollow": LinkFlag.NOFOLLOW, "ugc": LinkFlag.UGC, "sponsored": L
 _QUERY = re.compile(r"(?<=\?)[^#]+")
 # What an href can come to instead of a URL. The last is settled by the page and not its folder.
 _NOT_A_PAGE, _BAD, _TOO_LONG, _SAME_PATH = "", "bad-link", "long-url", "same-path"
+_SPARE_ROOM = 1 << 16
 _KEPT_FOLDERS, _KEPT_HREFS, _KEPT_LENGTH = 8, 1 << 15, 300
 
 
 def gather_links(
-    spelled: Iterable[tuple[str, str, int]], url: str, base: str | None, flaws: Counter[str]
+    spelled: Iterable[tuple[str, str, int]],
+    url: str,
+    base: str | None,
+    flaws: Counter[str],
+    page_size: int = limits.PAGE_BYTES,
+    fragment_links: list[FragmentLink] | None = None,
 ) -> list[Link]:
     """Resolve (href, anchor, flags) triples and count repeats; add what is lost to `flaws`.
 
     Jumps within the page at `url`, and schemes other than http(s), are not links. Without a
-    base, as for a page whose name is no URL, each href is taken as a name.
+    base, as for a page whose name is no URL, each href is taken as a name. Links and jumps that
+    name a fragment are added to `fragment_links`.
     """
     targets = _targets(base and base[: base.partition("?")[0].rindex("/") + 1])
     itself = {url, folder_alias(url) or url, f"{url}index.html" if url[-1] == "/" else url}
     doubtful = {*itself, _NOT_A_PAGE, _BAD, _TOO_LONG, _SAME_PATH}
-    found: list[tuple[str, str, int]] = []
+    jumps = [] if fragment_links is None else fragment_links
+    # A long base URL, or links inside links, could make what is stored far larger than the page.
+    room = limits.LINK_GROWTH * page_size + _SPARE_ROOM
+    found: dict[tuple[str, str, int], int] = {}
+    total = 0
     for href, text, flags in spelled:
         target = targets[href]
         if target in doubtful:
@@ -41,17 +53,29 @@ def gather_links(
             if target in (_BAD, _TOO_LONG):
                 flaws[target] += 1
                 continue
-            if not target or (target in itself and "#" in href):
+            if not target:
+                continue
+            if target in itself and "#" in href:
+                if (room := room - len(href) - len(text)) >= 0:
+                    jumps.append(
+                        (url, href.partition("#")[2], _anchor(text[: limits.ANCHOR_LENGTH]))
+                    )
                 continue
         if len(text) <= limits.ANCHOR_LENGTH:
-            found.append((target, _anchor(text), flags))
+            anchor = _anchor(text)
         else:
             anchor = shortened(one_line(text), limits.ANCHOR_LENGTH, flaws, "long-anchor")
-            found.append((target, anchor, flags))
-    if len(found) > limits.LINKS_PER_PAGE:
-        flaws["too-many-links"] += len(found) - limits.LINKS_PER_PAGE
-        del found[limits.LINKS_PER_PAGE :]
-    return [(target, text, flags, n) for (target, text, flags), n in Counter(found).items()]
+        total += 1
+        room -= len(target) + len(anchor)
+        if room < 0 or total > limits.LINKS_PER_PAGE:
+            flaws["too-many-links"] += 1
+            continue
+        link = (target, anchor, flags)
+        found[link] = found.get(link, 0) + 1
+        if "#" in href:
+            room -= len(href)
+            jumps.append((target, href.partition("#")[2], anchor))
+    return [(target, text, flags, n) for (target, text, flags), n in found.items()]
 
 
 @lru_cache(maxsize=256)

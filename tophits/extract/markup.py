@@ -4,30 +4,36 @@ Walking text nodes in Python is several times slower than parsing. So the few el
 matter get a mark beside them, and the parser then joins all the text in one call.
 """
 
+import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from selectolax.lexbor import LexborDocumentOptions, LexborHTMLParser, LexborNode
 
-from tophits.extract.landmarks import CONTENT, ContentScope, landmark_of
-from tophits.extract.spacing import BORDER, BREAK, one_line
+from tophits.common import limits
+from tophits.extract.fragments import heading_id, own_id
+from tophits.extract.isolation import time_limit
+from tophits.extract.landmarks import CONTENT, IGNORED, SELECTED, ContentScope, landmark_of
+from tophits.extract.options import ExtractOptions
+from tophits.extract.spacing import BORDER, BREAK, HEADING, one_line
 
 # A parser never makes a second head, so a page cannot forge this mark.
 _END_TAG = "head"
 
-_BEFORE, _AFTER, _AROUND, _BOX, _END, _HEADING, _ANCHOR, _UNSEEN, _OTHER = range(1, 10)
+_BEFORE, _AFTER, _AROUND, _BOX, _END, _HEADING, _ANCHOR, _UNSEEN, _OTHER, _TERM = range(1, 11)
 _TAGS = {
     # What follows an item or a cell is another one, or the end of their container.
-    _BEFORE: "br hr li dt dd td th caption option legend summary figcaption",
+    _BEFORE: "br hr li dd td th caption option legend summary figcaption",
     _AFTER: "dl select",
     _AROUND: "p pre blockquote address center figure fieldset details button textarea xmp",
     _BOX: "div ul ol menu dir table form section article main"
     " nav header footer aside search dialog",
     _END: _END_TAG,
     _HEADING: "h1 h2 h3 h4 h5 h6",
+    _TERM: "dt",
     _ANCHOR: "a",
-    _UNSEEN: "script style noframes noembed datalist desc rp",
-    _OTHER: "img area frame iframe title base meta link",
+    _UNSEEN: "style noframes noembed datalist desc rp",
+    _OTHER: "img script area frame iframe title base meta link",
 }
 _HANDLING = {
     LexborHTMLParser("").create_node(tag).tag_id: handling
@@ -37,6 +43,10 @@ _HANDLING = {
 _WITHIN = {"main": ContentScope.MAIN, "article": ContentScope.ARTICLE}
 _PERMALINK_WORDS = ("permalink", "link to this")
 _DEEPEST_BOX = 32
+# Enough to hold an anchor or a heading of the longest kept length, however it is indented.
+_RAW_LENGTH = 10_000
+_SHORT_SCRIPT = 1000
+_NOT_WORDS = re.compile(r"\S+\.(?:png|jpe?g|gif|svg|webp|avif)|[!-/:-@]+", re.IGNORECASE)
 
 Attributes = dict[str, str | None]
 
@@ -49,17 +59,28 @@ class BoxBorder(NamedTuple):
     headings: int
 
 
+class Heading(NamedTuple):
+    """A heading, or a term of a glossary that can be linked to, and the id that leads to it."""
+
+    tag: str
+    text: str
+    fragment: str
+
+
 @dataclass
 class MarkedPage:
     """A page's marked text, and what was found in it, each in document order."""
 
+    parser: LexborHTMLParser
     text: str = ""
     title: str | None = None
     #: For each link, its element's attributes, and its text with the marks still in.
     links: list[Attributes] = field(default_factory=list)
     anchors: list[str] = field(default_factory=list)
-    #: The tag and marked text of each heading.
-    headings: list[tuple[str, str]] = field(default_factory=list)
+    headings: list[Heading] = field(default_factory=list)
+    ids: list[str] = field(default_factory=list)
+    #: The type of each script, and its code if that is short.
+    scripts: list[tuple[str, str]] = field(default_factory=list)
     #: The place that each box claims, and the depths that `landmark_of` speaks of.
     boxes: list[tuple[int, ContentScope]] = field(default_factory=list)
     #: One for each BORDER in the text.
@@ -68,32 +89,50 @@ class MarkedPage:
     declarations: list[tuple[str, Attributes]] = field(default_factory=list)
 
 
-def mark_page(html: bytes) -> MarkedPage:
+def mark_page(html: bytes, options: ExtractOptions) -> MarkedPage:
     """Parse UTF-8 as a browser without scripts does."""
-    parser = LexborHTMLParser(html, options=LexborDocumentOptions.WO_EVENTS)
-    return _TreeMarker(parser).run(parser.root) if parser.root else MarkedPage()
+    with time_limit(0.3 + 4e-7 * len(html)):  # some ten times what a sound page takes
+        parser = LexborHTMLParser(html, options=LexborDocumentOptions.WO_EVENTS)
+    return _TreeMarker(parser).run(parser.root, options) if parser.root else MarkedPage(parser)
 
 
 class _TreeMarker:
     def __init__(self, parser: LexborHTMLParser) -> None:
         self.parser = parser
-        self.page = MarkedPage()
+        self.page = MarkedPage(parser, ids=[node.id or "" for node in parser.css("[id]")])
         self.links: list[LexborNode] = []
-        self.headings: list[LexborNode] = []
-        self.images: list[LexborNode] = []
+        self.headings: list[tuple[LexborNode, str]] = []
+        #: The images that are described only by a file name or a sign.
+        self.images: list[tuple[LexborNode, str]] = []
         self.open_boxes: tuple[int, ...] = ()
+        #: The claims of the elements that selectors match, and of the marks put before them.
+        self.chosen: dict[int, tuple[int, ContentScope]] = {}
 
-    def run(self, root: LexborNode) -> MarkedPage:
-        self._mark_all(root)
+    def run(self, root: LexborNode, options: ExtractOptions) -> MarkedPage:
         page = self.page
+        self._mark_chosen(options)
+        self._mark_all(root)
         page.text = root.text()
-        page.headings = [(node.tag or "", node.text()) for node in self.headings]
-        # Only now, because an image's description belongs in an anchor but not in the text.
-        for image in self.images:
-            if description := image.attrs.get("alt"):
-                image.insert_before(f" {description} ")
-        page.anchors = list(map(LexborNode.text_lexbor, self.links))
+        page.headings = [_heading(node, fragment) for node, fragment in self.headings]
+        # Only now, because a file name may describe a link, but is not part of the text.
+        for image, description in self.images:
+            image.insert_before(description)
+        page.anchors = [node.text_lexbor()[:_RAW_LENGTH] for node in self.links]
         return page
+
+    def _mark_chosen(self, options: ExtractOptions) -> None:
+        """Put marks round the elements that the user's selectors match."""
+        matches = {
+            node.mem_id: (node, claim)
+            for selectors, claim in ((options.select, SELECTED), (options.ignore, IGNORED))
+            for selector in selectors
+            for match in self.parser.css(selector)
+            if (node := self.parser.body if match.tag == "html" else match)
+        }
+        for node, claim in matches.values():
+            node.insert_before(self.parser.create_node(_END_TAG))
+            node.insert_after(self.parser.create_node(_END_TAG))
+            self.chosen[node.mem_id] = self.chosen[(node.prev or node).mem_id] = claim
 
     def _mark_all(self, root: LexborNode) -> None:
         """The hot loop of a crawl or import: the commonest elements are handled first, in line."""
@@ -109,6 +148,8 @@ class _TreeMarker:
                 elif href:
                     nodes.append(node)
                     links.append(attributes)
+                if "name" in attributes:
+                    self.page.ids.append(attributes["name"] or "")
             elif handling == _BEFORE:
                 node.insert_before(BREAK)
             elif handling == _BOX:
@@ -127,9 +168,16 @@ class _TreeMarker:
         elif handling == _AFTER:
             node.insert_after(BREAK)
         elif handling == _HEADING:
-            self.headings.append(node)
-            node.insert_before(BREAK)
+            self.headings.append((node, heading_id(node)))
+            node.insert_before(HEADING)
             node.insert_after(BREAK)
+        elif handling == _TERM:
+            fragment = own_id(node)
+            if fragment:
+                self.headings.append((node, fragment))
+            node.insert_before(HEADING if fragment else BREAK)
+        elif self.chosen and (claim := self.chosen.get(node.mem_id)):
+            self._open_box(node, claim)
         elif self.open_boxes:
             self._border(node, self.open_boxes[:-1])
 
@@ -139,14 +187,18 @@ class _TreeMarker:
         place, depth = landmark_of(tag, role, get("class") or "", get("id") or "")
         if within := _WITHIN.get(tag) or _WITHIN.get(role):
             place, depth = CONTENT, within
-        if (place or within) and len(self.open_boxes) < _DEEPEST_BOX:
-            self._border(node, (*self.open_boxes, len(self.page.boxes)))
-            self.page.boxes.append((place, depth))
+        has_room = (place or within) and len(self.open_boxes) < _DEEPEST_BOX
+        if has_room and node.mem_id not in self.chosen:
+            self._open_box(node, (place, depth))
             # The walk gives no sign of leaving an element, so it will meet this one instead.
             node.insert_after(self.parser.create_node(_END_TAG))
         else:
             node.insert_before(BREAK)
             node.insert_after(BREAK)
+
+    def _open_box(self, node: LexborNode, claim: tuple[int, ContentScope]) -> None:
+        self._border(node, (*self.open_boxes, len(self.page.boxes)))
+        self.page.boxes.append(claim)
 
     def _border(self, node: LexborNode, boxes: tuple[int, ...]) -> None:
         node.insert_before(BORDER)
@@ -156,9 +208,20 @@ class _TreeMarker:
     def _other(self, node: LexborNode) -> None:
         tag = node.tag or ""
         if tag in ("link", "meta", "base"):
-            self.page.declarations.append((tag, node.attributes))
+            attributes = node.attributes
+            is_fallback = "http-equiv" in attributes and _is_inside(node, "noscript")
+            self.page.declarations.append(("noscript" if is_fallback else tag, attributes))
         elif tag == "img":
-            self.images.append(node)
+            description = node.attrs.get("alt") or ""
+            if _NOT_WORDS.fullmatch(description):
+                self.images.append((node, f"{description} "))
+                description = ""
+            node.insert_before(f" {description} ")
+        elif tag == "script":
+            code = node.text()
+            kind = node.attrs.get("type") or ""
+            self.page.scripts.append((kind, code if len(code) <= _SHORT_SCRIPT else ""))
+            _empty(node)
         elif tag == "title":
             if self.page.title is None and not _is_inside(node, "svg"):
                 self.page.title = one_line(node.text())
@@ -174,6 +237,12 @@ class _TreeMarker:
             label = attributes.get("alt") or attributes.get("title")
             self.links.append(node)
             self.page.links.append({**attributes, "href": attributes[address], "title": label})
+
+
+def _heading(node: LexborNode, fragment: str) -> Heading:
+    text = one_line(node.text()[:_RAW_LENGTH].partition(HEADING)[0])
+    is_fit = fragment.isprintable() and len(fragment) <= limits.TITLE_LENGTH
+    return Heading(node.tag or "", text[: limits.TITLE_LENGTH].rstrip(), fragment * is_fit)
 
 
 def _is_permalink(text: str) -> bool:

@@ -3,9 +3,9 @@
 import os
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from tophits.common.answers import Listing
 from tophits.common.arrays import Array, best_first, distinct
 from tophits.common.errors import NotFoundError, UsageError
 from tophits.common.formatting import iteration_notes
+from tophits.common.partitions import LOCAL, Runner
 from tophits.config.index import LEVELS
 from tophits.config.rank import RankSettings
 from tophits.index.reader import Index
@@ -20,11 +21,6 @@ from tophits.reports.rank_request import RankRequest
 from tophits.reports.scores import NodeScore, node_scores
 from tophits.search.named import topic_pages
 from tophits.store import index_tables
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
-
-    from tophits.analysis import Hits
 
 
 @dataclass(frozen=True)
@@ -92,61 +88,39 @@ def rank(
     )
 
 
+def is_stored(index: Index, request: RankRequest) -> bool:
+    """Say whether the index holds the answer."""
+    settings = RankSettings(**index.fact("pagerank")["settings"])
+    return request == RankRequest(settings, level=request.level)
+
+
 def solve(
-    index: Index, request: RankRequest, teleport: Mapping[int, float] | None = None
+    index: Index,
+    request: RankRequest,
+    teleport: Mapping[int, float] | None = None,
+    runner: Runner = LOCAL,
 ) -> tuple[Array, dict[str, Any]]:
     """Return every node's score, and how the iteration went."""
-    level, settings, stored = request.level, request.settings, index.fact("pagerank")
-    if request == RankRequest(RankSettings(**stored["settings"]), level=level):
-        return index.array(f"{level}.pagerank"), dict(stored["runs"][level])
-    from tophits import analysis  # the stored ranks need no SciPy
+    level, between = request.level, request.between
+    if is_stored(index, request):
+        return index.array(f"{level}.pagerank"), dict(index.fact("pagerank")["runs"][level])
+    from tophits.index.links.stored_graph import StoredGraph, convergence  # these need SciPy
 
-    links = _links(index, request)
+    groups = None
+    if between and LEVELS.index(between) > LEVELS.index(level):
+        groups = index.enclosing(level, between)
+    graph = StoredGraph(index, level, request.settings, runner, between=groups)
     if request.method in ("indegree", "outdegree"):
-        degrees = analysis.degrees(links, weighted=settings.weighted)
-        outgoing = request.hubs or request.method == "outdegree"
-        return degrees.outgoing if outgoing else degrees.incoming, {}
+        return graph.degrees(outgoing=request.hubs or request.method == "outdegree"), {}
     if request.method == "pagerank":
-        return _pagerank(links.T if request.hubs else links, request, teleport)
-    found = _hubs_and_authorities(links, request.method, settings)
+        jumps = None
+        if teleport is not None:
+            jumps = np.bincount(list(teleport), list(teleport.values()), graph.size)
+        ranked = graph.pagerank(jumps, hubs=request.hubs, steps=request.steps)
+        return ranked.scores, convergence(ranked)
+    found = graph.hubs_and_authorities(request.method)
     run = {name: getattr(found, name) for name in ("steps", "residual", "converged", "unique")}
     return found.hubs if request.hubs else found.authorities, run
-
-
-def _pagerank(
-    links: "csr_array", request: RankRequest, teleport: Mapping[int, float] | None
-) -> tuple[Array, dict[str, Any]]:
-    from tophits.analysis.graphs.pagerank import pagerank
-    from tophits.index.links.ranks import one_run_repays_compiling
-
-    jumps = None
-    if teleport is not None:
-        jumps = np.bincount(list(teleport), list(teleport.values()), links.shape[0])
-    options = {**asdict(request.settings), "compiled": one_run_repays_compiling(links)}
-    run = dict(vars(pagerank(links, teleport=jumps, steps=request.steps, **options)))
-    return run.pop("scores"), run
-
-
-def _hubs_and_authorities(links: "csr_array", method: str, settings: RankSettings) -> "Hits":
-    from tophits.analysis import hits, randomised_hits, salsa
-    from tophits.index.links.ranks import one_run_repays_compiling
-
-    if method == "salsa":
-        return salsa(links, weighted=settings.weighted)
-    options = {name: getattr(settings, name) for name in ("weighted", "tolerance", "max_steps")}
-    if method == "hits":
-        return hits(links, compiled=one_run_repays_compiling(links), **options)
-    return randomised_hits(links, **options)
-
-
-def _links(index: Index, request: RankRequest) -> "csr_array":
-    links = index.matrix(request.level, weighted=request.settings.weighted)
-    if request.between and LEVELS.index(request.between) > LEVELS.index(request.level):
-        site = index.groups(request.between)
-        site = site if request.level == "page" else index.array("host.domain")
-        links.data *= site.repeat(np.diff(links.indptr)) != site[links.indices]
-        links.eliminate_zeros()
-    return links
 
 
 def _teleport(index: Index, request: RankRequest, notes: list[str]) -> dict[int, float] | None:

@@ -68,7 +68,8 @@ def redirects(connection: sqlite3.Connection) -> Array:
 
 def gone(connection: sqlite3.Connection) -> Array:
     """Return the ids of the URLs that their servers say do not exist."""
-    ids: Array = _integers(connection, "SELECT id FROM skips WHERE status IN (404, 410)", 1)[0]
+    sql = "SELECT id FROM skips WHERE status IN (404, 410) OR reason = 'soft-404'"
+    ids: Array = _integers(connection, sql, 1)[0]
     return ids
 
 
