@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 from tophits.analysis import validation
 from tophits.analysis.graphs.components import authority_components
 from tophits.analysis.graphs.krylov import power_limit
+from tophits.analysis.graphs.labelled import accepts_networkx
 from tophits.analysis.graphs.operators import LinkOperator, SparseLinkOperator, products_of
 from tophits.analysis.vectors import Floats, length, shares, uniform, unit
 from tophits.common.errors import UsageError
@@ -35,6 +36,7 @@ class Hits:
         return cls(uniform(size), uniform(size), 0, 0.0, converged=True, unique=size <= 1)
 
 
+@accepts_networkx
 def hits(
     links: validation.Matrix,
     *,

@@ -5,9 +5,11 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
 from tophits.analysis import validation
+from tophits.analysis.graphs.labelled import accepts_networkx
 from tophits.analysis.vectors import Ints
 
 
+@accepts_networkx
 def host_weights(
     links: validation.Matrix,
     hosts: ArrayLike,

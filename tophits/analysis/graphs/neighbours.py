@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tophits.analysis import validation
+from tophits.analysis.graphs.labelled import accepts_networkx
 from tophits.analysis.vectors import Floats, reciprocal
 from tophits.common.errors import UsageError
 
@@ -17,6 +18,7 @@ class Degrees(NamedTuple):
     outgoing: Floats
 
 
+@accepts_networkx
 def degrees(
     links: validation.Matrix, groups: ArrayLike | None = None, *, weighted: bool = False
 ) -> Degrees:
@@ -34,6 +36,7 @@ def degrees(
     return Degrees(links.T @ np.full(size, scale), links @ np.full(size, scale))
 
 
+@accepts_networkx
 def related(links: validation.Matrix, node: int, by: str = "cocitation") -> Floats:
     """Return each node's similarity to `node`, from 0 to 1; its own is 0.
 

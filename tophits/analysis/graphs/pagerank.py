@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
 from tophits.analysis import validation
+from tophits.analysis.graphs.labelled import accepts_networkx
 from tophits.analysis.graphs.operators import LinkOperator, products_of, worth_compiling
 from tophits.analysis.graphs.pruning import dead_end_layers, restore
 from tophits.analysis.vectors import Floats, reciprocal, shares, uniform
@@ -54,6 +55,7 @@ class RandomSurfer:
         return residual <= self.tolerance or steps >= self.max_steps
 
 
+@accepts_networkx
 def pagerank(
     links: validation.Matrix,
     *,

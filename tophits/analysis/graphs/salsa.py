@@ -6,11 +6,13 @@ from tophits.analysis import validation
 from tophits.analysis.graphs.components import authority_components, hub_components
 from tophits.analysis.graphs.hits import Hits
 from tophits.analysis.graphs.krylov import power_limit
+from tophits.analysis.graphs.labelled import accepts_networkx
 from tophits.analysis.graphs.operators import SparseLinkOperator
 from tophits.analysis.vectors import Floats, Ints, reciprocal, shares
 from tophits.common.errors import UsageError
 
 
+@accepts_networkx
 def salsa(links: validation.Matrix, *, weighted: bool = False) -> Hits:
     """Return where the alternating walk settles when it starts at a uniformly chosen authority.
 
@@ -38,6 +40,7 @@ def _by_degree(degrees: Floats, components: Ints) -> Floats:
     return shares(degrees * (members * reciprocal(totals))[components])
 
 
+@accepts_networkx
 def randomised_hits(
     links: validation.Matrix,
     *,
