@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tophits.common.arrays import Array, offsets, paired, run_starts, spans
+from tophits.common.arrays import Array, offsets, paired, run_starts, spans, unpaired
 from tophits.index.text.analyser import (
     FLAG_MARK,
     MAX_WORD_LENGTH,
@@ -65,6 +65,8 @@ class Lexicon(NamedTuple):
     terms: Array
     counts: Array
     stems: list[str]
+    #: Columns of node, word and count, for the words that differ from their stems.
+    inflections: tuple[Array, ...] = ()
 
 
 def invert(
@@ -94,8 +96,9 @@ def invert(
     keys = paired(lexicon.terms.take(word.take(real) - 2), real)
     keys.sort()
     order = keys.astype(np.int32)
-    node = np.repeat(slots // FIELDS + first_node, sizes).take(order)
-    return lexicon, _segment(keys >> 32, node, position.take(order)), lengths.reshape(-1, FIELDS)
+    node = np.repeat(slots // FIELDS + first_node, sizes)
+    segment = _segment(keys >> 32, node.take(order), position.take(order))
+    return _with_inflections(lexicon, word, node), segment, lengths.reshape(-1, FIELDS)
 
 
 def stems_in(texts: Sequence[bytes], language: str) -> tuple[list[str], Array, Array]:
@@ -103,6 +106,14 @@ def stems_in(texts: Sequence[bytes], language: str) -> tuple[list[str], Array, A
     word, _, lexicon = _analysed(texts, Analyser(language))
     real = word > _FIELD_WORD
     return lexicon.stems, lexicon.terms[word[real] - 2], np.cumsum(word == _FIELD_WORD)[real]
+
+
+def _with_inflections(lexicon: Lexicon, word: Array, node: Array) -> Lexicon:
+    stems = map(lexicon.stems.__getitem__, lexicon.terms.tolist())
+    at = np.flatnonzero(np.array([False, False, *map(str.__ne__, lexicon.words, stems)]).take(word))
+    keys = np.sort(paired(node.take(at), word.take(at) - 2))
+    first = run_starts(keys)
+    return lexicon._replace(inflections=(*unpaired(keys[first]), np.diff(first, append=len(keys))))
 
 
 def _kind(word: str, analyser: Analyser) -> int:

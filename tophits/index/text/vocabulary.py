@@ -19,6 +19,8 @@ class Vocabulary:
         self._stems: dict[str, int] = defaultdict(count().__next__)
         self._words: dict[str, int] = defaultdict(count().__next__)
         self._rows = np.zeros((0, 2), np.int64)  # each word's stem and count
+        #: Once saved, the place of each word's number among the sorted words.
+        self.word_places = np.zeros(0, np.int32)
 
     def add(self, lexicon: Lexicon) -> Array:
         """Take in a batch's words, and return the number of each of its stems."""
@@ -29,6 +31,10 @@ class Vocabulary:
         self._rows[words, 1] += lexicon.counts
         return stems
 
+    def word_numbers(self, words: list[str]) -> Array:
+        """Return the provisional numbers of words that were added."""
+        return _numbers(self._words, words)
+
     def known(self, stems: list[str]) -> Array:
         """Return the number of each stem, or -1 for one that was never met."""
         return np.array([self._stems.get(stem, -1) for stem in stems], np.int32)
@@ -37,10 +43,12 @@ class Vocabulary:
         """Store the stems and the words, and return the term of each stem's number."""
         stems, words = sorted(self._stems), sorted(self._words)
         terms = np.argsort(_numbers(self._stems, stems)).astype(np.int32)
-        stem, counts = self._rows[_numbers(self._words, words)].T
+        numbers = self.word_numbers(words)
+        stem, counts = self._rows[numbers].T
         index_tables.save_vocabulary(
             connection, stems, words, terms[stem].tolist(), counts.tolist()
         )
+        self.word_places = np.argsort(numbers).astype(np.int32)
         return terms
 
 
