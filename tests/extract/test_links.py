@@ -95,7 +95,7 @@ def test_robots_directives_that_are_meant_for_us_apply(meta, header, noindex, no
     ("status", "headers", "body", "reason"),
     [
         (200, {"content-type": "application/json"}, b"{}", "not-html"),
-        (200, {}, b"%PDF-1.4", "not-html"),
+        (200, {}, b"just words", "not-html"),
         (200, {"content-type": "text/html"}, b"", "empty"),
         (404, {"content-type": "text/html"}, b"<p>gone", "http-404"),
         (301, {"location": "/"}, b"", "redirect-loop"),

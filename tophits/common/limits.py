@@ -2,6 +2,8 @@
 
 #: Bytes of one body, after decompression. A larger page is skipped.
 PAGE_BYTES = 32 << 20
+#: Pages of one PDF, and the processor seconds and bytes to read it in. Past any, it is skipped.
+PDF_PAGES, PDF_SECONDS, PDF_MEMORY = 5000, 30, 1 << 30
 #: Links read from one page. Later ones are dropped.
 LINKS_PER_PAGE = 100_000
 #: How many times a page's own size its links' URLs and anchors may add up to. The rest are dropped.

@@ -12,9 +12,21 @@ from tophits.extract.facts import ResponseFacts
 from tophits.extract.html import read_html
 from tophits.extract.isolation import ParserFailure
 from tophits.extract.options import DEFAULT_OPTIONS, ExtractOptions
+from tophits.extract.pdf import looks_like_pdf, read_pdf
 
 _XHTML = "application/xhtml+xml"
 _UNTYPED = ("", "unknown/unknown", "application/unknown", "*/*")
+_PDF = ("application/pdf", "application/x-pdf", "application/acrobat", "text/pdf")
+_DOWNLOADS = (
+    *("application/octet-stream", "binary/octet-stream", "application/binary", "text/plain"),
+    *("application/download", "application/x-download", "application/force-download"),
+)
+# Images, archives, old Office files, programs, sound and video.
+_BINARY_START = re.compile(
+    rb"\xff\xd8\xff|\x89PNG|GIF8[79]a|RIFF....(?:WEBP|WAVE|AVI )|PK\x03\x04|\x1f\x8b\x08|\xfd7zXZ"
+    rb"|7z\xbc\xaf|Rar!\x1a|\xd0\xcf\x11\xe0|\x7fELF|MZ.\0|ID3[\x02-\x04]|OggS\0|\0\0..ftyp|%!PS-",
+    re.DOTALL,
+)
 _REDIRECTS = (300, 301, 302, 303, 307, 308)
 _HTML_START = re.compile(
     rb"(?:\xef\xbb\xbf)?\s*(?:<\?xml[^>]*>\s*)?<(?:!--|(?:!doctype\s+html|html|head|body|title|meta"
@@ -42,15 +54,27 @@ def read_response(
         return Skip(url, "too-large", status, f"over {limits.PAGE_BYTES >> 20} MiB", fetched_at)
     if not body or body.isspace():
         return Skip(url, "empty", status, "", fetched_at)
-    if _media_type(headers) in _UNTYPED and not looks_like_html(body):
-        return Skip(url, "not-html", status, "no content type", fetched_at)
     response = ResponseFacts(url, status, dict(headers), fetched_at, digest_of(body), options)
     try:
-        return read_html(response, body, is_xml=_media_type(headers) == _XHTML)
+        return _read_body(response, body)
     except ParserFailure as failure:
         return response.skip("unreadable", str(failure))
     except Exception as error:  # or else one odd page would stop this run and every later one
         return response.skip("unreadable", repr(error))
+
+
+def _read_body(response: ResponseFacts, body: bytes) -> Record:
+    """Go by the first bytes where they are plain, since servers mislabel files."""
+    kind = _media_type(response.headers)
+    if looks_like_pdf(body) or (kind in _PDF and not looks_like_html(body)):
+        return (
+            read_pdf(response, body) if response.options.pdf else response.skip("not-html", _PDF[0])
+        )
+    if _BINARY_START.match(body):
+        return response.skip("not-html", "binary data")
+    if kind not in ("text/html", _XHTML) and not looks_like_html(body):
+        return response.skip("not-html", kind or "no content type")
+    return read_html(response, body, is_xml=kind == _XHTML)
 
 
 def read_head(
@@ -73,7 +97,10 @@ def read_head(
         return Skip(url, "empty", status, "", fetched_at)
     if not 200 <= status < 300 or status == 206:
         return Skip(url, f"http-{status}", status, "", fetched_at)
-    if (kind := _media_type(headers)) not in ("text/html", _XHTML, *_UNTYPED):
+    kind = _media_type(headers)
+    if kind not in ("text/html", _XHTML, *_UNTYPED) and not (
+        options.pdf and _may_be_pdf(url, headers)
+    ):
         return Skip(url, "not-html", status, kind[:100], fetched_at)
     return None
 
@@ -86,6 +113,12 @@ def looks_like_html(start: bytes) -> bool:
 def digest_of(data: bytes) -> int:
     """Return two checksums as one SQLite integer: enough to tell versions of one page apart."""
     return (isal_zlib.crc32(data) << 32 | isal_zlib.adler32(data)) - (1 << 63)
+
+
+def _may_be_pdf(url: str, headers: Mapping[str, str]) -> bool:
+    kind = _media_type(headers)
+    names = f"{url} {headers.get('content-disposition', '')}".lower()
+    return kind in _PDF or (kind in _DOWNLOADS and ".pdf" in names)
 
 
 def _media_type(headers: Mapping[str, str]) -> str:

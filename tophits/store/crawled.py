@@ -12,6 +12,7 @@ from tophits.common.arrays import Array
 
 _FEW = 16
 _FIRST_PART = 4096
+_HEADINGS_LENGTH = 2 << 20
 
 
 class LinkRows(NamedTuple):
@@ -153,7 +154,11 @@ def url_id(connection: sqlite3.Connection, url: str) -> int | None:
 
 def page_texts(connection: sqlite3.Connection, ids: Iterable[int]) -> Iterator[PageText]:
     """Yield the words for each URL id, one page at a time; empty where no page is stored."""
-    sql = "SELECT title, headings, text FROM pages JOIN texts USING (id) WHERE id = ?"
+    # In format 1, each heading that was never closed could hold the whole rest of its page.
+    sql = (
+        f"SELECT title, substr(headings, 1, {_HEADINGS_LENGTH}), text"
+        " FROM pages JOIN texts USING (id) WHERE id = ?"
+    )
     for id_ in ids:
         rows = connection.execute(sql, (id_,)).fetchall()
         title, headings, packed = rows[0] if rows else ("", "", b"")

@@ -14,6 +14,7 @@ from tophits.common.progress import OnProgress, Progress
 from tophits.common.workers import WorkerJob, WorkerPool
 from tophits.index.links.nodes import Nodes
 from tophits.index.reader import Index
+from tophits.index.text.boilerplate import save_boilerplate
 from tophits.index.text.documents import documents
 from tophits.index.text.duplicates import FINGERPRINTS, duplicate_groups, fingerprints
 from tophits.index.text.fields import FIELDS
@@ -37,6 +38,7 @@ def build_text_index(
     on_progress: OnProgress,
 ) -> int:
     """Index every node's words, once the links are stored; return the number of terms."""
+    save_boilerplate(connection, nodes)
     vocabulary = Vocabulary()
     jobs = _inverting_jobs(documents(Index(connection), nodes), language)
     lengths, prints = [np.zeros((0, FIELDS), np.int32)], [np.zeros((0, FINGERPRINTS), np.uint64)]

@@ -11,6 +11,7 @@ from tophits.common.arrays import Array, distinct, paired, run_starts
 from tophits.common.link_flags import UNENDORSED
 from tophits.index.links.nodes import Nodes, NodeState
 from tophits.index.reader import Index
+from tophits.index.text.boilerplate import own_words, site_boilerplate
 from tophits.store import crawled
 from tophits.store.crawled import LinkRows
 
@@ -47,8 +48,7 @@ def documents(index: Index, nodes: Nodes) -> Iterator[list[bytes]]:
         for node, (url, page) in enumerate(parts, first):
             fields = [
                 title_text(page.title).encode(),
-                page.headings.encode(),
-                page.text,
+                *own_words(page, site_boilerplate(index, nodes.site[node])),
                 url_text(url).encode(),
                 inside.get(node, b""),
                 outside.get(node, b""),
