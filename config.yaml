@@ -62,11 +62,11 @@ index:
   language: english
   # Keep pages that say noindex out of search results.
   obey_noindex: true
-  # Find readable topics (default), or run TOPHITS exactly as published (paper).
+  # Topics are subjects (default), cited sites (sites), or as published (paper).
   preset: default
   # How many topics to look for; the paper preset has 20.
   topics: null
-  # How to fit topics: nonneg by default, greedy in the paper preset.
+  # How to fit the anchors alone: nonneg for sites, greedy for paper.
   solver: null
   # Where als and nonneg start from.
   start: greedy

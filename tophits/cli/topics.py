@@ -88,31 +88,36 @@ def print_topics(topics: Topics) -> None:
     click.echo(styled(summary, dim=True))
     for topic in topics:
         match = "" if topic.match is None else f", match {topic.match:.3f}"
-        figures = f"weight {number(topic.weight)}{match}"
-        _print_group(topic.number, topic.terms, figures, topic.authorities, topic.hubs)
+        sites = f" on {counted(topic.sites, 'site')}" if topic.sites > 1 else ""
+        figures = f"{counted(topic.pages, 'page')}{sites}, weight {number(topic.weight)}{match}"
+        _print_heading(topic.number, topic.name, figures)
+        if topic.terms and not _words(topic.terms).startswith(topic.name):
+            click.echo(f"     {styled(_words(topic.terms), dim=True)}")
+        _print_nodes(topic.authorities, topic.hubs)
 
 
 def print_communities(found: "Communities") -> None:
     summary = f"{counted(len(found), 'community')} of {found.level}s, by {found.method}"
     click.echo(styled(summary, dim=True))
     for each in found:
-        figures = f"strength {number(each.strength)}"
-        _print_group(each.number, each.terms, figures, each.authorities, each.hubs)
+        _print_heading(each.number, _words(each.terms), f"strength {number(each.strength)}")
+        _print_nodes(each.authorities, each.hubs)
 
 
 def _size(given: int | None, output: str) -> int:
     return given if given is not None else _TABLE_SIZE if output == "table" else _DATA_SIZE
 
 
-def _print_group(
-    place: int,
-    terms: list[TermScore],
-    figures: str,
-    authorities: list[NodeScore],
-    hubs: list[NodeScore],
-) -> None:
-    name = ", ".join(term.term for term in terms) or "(no terms)"
-    click.echo(f"\n{place:>3}  {styled(name, bold=True)}  {styled(figures, dim=True)}")
+def _words(terms: list[TermScore]) -> str:
+    return ", ".join(term.term for term in terms)
+
+
+def _print_heading(place: int, name: str, figures: str) -> None:
+    name = styled(name or "(no terms)", bold=True)
+    click.echo(f"\n{place:>3}  {name}  {styled(figures, dim=True)}")
+
+
+def _print_nodes(authorities: list[NodeScore], hubs: list[NodeScore]) -> None:
     left, right = ([(f"{n.score:.2f}", n.node) for n in nodes] for nodes in (authorities, hubs))
     if any(len(name) > 40 for _, name in left + right):  # URLs do not fit side by side
         table(("", "authorities"), left, indent=" " * 5)

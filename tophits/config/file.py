@@ -72,6 +72,9 @@ def for_indexing(config: Config, changes: Mapping[str, object]) -> Config:
     """Return a config with changes to the two sections that shape an index."""
     ranking = {name: value for name, value in changes.items() if name in vars(config.rank)}
     rest = {name: value for name, value in changes.items() if name not in ranking}
+    # Only the anchor tensor's solvers have a start, so asking for even the usual one chooses them.
+    if rest.get("start") and (rest.get("preset") or config.index.preset) == "default":
+        rest["preset"] = "sites"
     return dataclasses.replace(
         config, index=changed(config.index, rest), rank=changed(config.rank, ranking)
     )

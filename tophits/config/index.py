@@ -17,14 +17,15 @@ class IndexSettings:
 
     language: str = setting("english", "The stemmer and stop words: german, russian... or none.")
     obey_noindex: bool = setting(True, "Keep pages that say noindex out of search results.")
-    preset: Literal["default", "paper"] = setting(
-        "default", "Find readable topics (default), or run TOPHITS exactly as published (paper)."
+    preset: Literal["default", "sites", "paper"] = setting(
+        "default",
+        "Topics are subjects (default), cited sites (sites), or as published (paper).",
     )
     topics: int | None = setting(
         None, "How many topics to look for; the paper preset has 20.", least=1, most=1000
     )
     solver: Literal["greedy", "als", "nonneg"] | None = setting(
-        None, "How to fit topics: nonneg by default, greedy in the paper preset."
+        None, "How to fit the anchors alone: nonneg for sites, greedy for paper."
     )
     start: Literal["greedy", "random"] = setting("greedy", "Where als and nonneg start from.")
     seed: int = setting(0, "The seed of a random start.", least=0)

@@ -12,15 +12,17 @@ from tophits.analysis.tensors.factors import Factors, match_factors
 from tophits.common.answers import Report
 from tophits.common.arrays import Array, best_first
 from tophits.common.errors import UsageError
+from tophits.common.partitions import LOCAL
 from tophits.common.progress import OnProgress, Progress
 from tophits.config.index import IndexSettings, Level
 from tophits.index.links.graph import endorsed, folded, page_graph
 from tophits.index.links.nodes import Nodes
 from tophits.index.reader import Index
-from tophits.index.topics.fitting import fit
+from tophits.index.topics.fitting import fit_topics, subject_text
+from tophits.index.topics.model import TopicModel
+from tophits.index.topics.page_terms import PageTerms
 from tophits.index.topics.stored import stored_topics
 from tophits.index.topics.tensor import link_tensor
-from tophits.reports.topics import list_topics
 from tophits.store.crawled import LinkRows
 
 _TOP = 10
@@ -54,36 +56,50 @@ class Stability(Report):
 
 
 def stability(index: Index, drop: float, trials: int, seed: int, report: OnProgress) -> Stability:
-    """Refit `trials` times, each without a random share `drop` of the links."""
+    """Refit `trials` times, each without a random share `drop` of the links.
+
+    Subjects also lose the say of that share of the pages.
+    """
     if not 0 <= drop < 1 or trials < 1 or seed < 0:
         raise UsageError("Drop a share of the links from 0 to below 1, in at least one trial.")
-    facts, nodes = stored_topics(index).facts, index.nodes()
-    count, level = len(facts.weights), facts.level
+    stored, nodes = stored_topics(index), index.nodes()
+    level = stored.facts.level
     settings = replace(IndexSettings(**index.fact("settings")), level=level)
     links = endorsed(index.links_between(0, len(nodes)))
-    whole = link_tensor(index.connection, nodes, links, settings)
-    factors, leaders = fit(whole.tensor, settings), _leaders(links, nodes, level)
+    text = subject_text(index) if stored.are_subjects else None
+    whole, leaders = _refitted(index, text, links, settings), _leaders(links, nodes, level)
+    labels, count = whole.names, whole.factors.rank
     similarity, stayed = np.zeros(count), np.zeros(leaders.shape)
     random = np.random.default_rng(seed)
     for trial in range(trials):
         report(Progress("Refitting", trial, trials))
         left = links._replace(repeats=random.binomial(links.repeats, 1 - drop))
         left = left.take(left.repeats > 0)
-        part = link_tensor(index.connection, nodes, left, settings)
-        refitted = fit(part.tensor, replace(settings, topics=count or None))
-        for match in match_factors(factors, _over_terms(refitted, part.keys, whole.keys)):
+        some_text = text and _muted(text, drop, random)
+        part = _refitted(index, some_text, left, replace(settings, topics=count or None))
+        for match in match_factors(whole.factors, _over_terms(part.factors, part.keys, whole.keys)):
             similarity[match.first] += match.similarity / trials
         now = _leaders(left, nodes, level)
         stayed += [np.isin(before, after) for before, after in zip(leaders, now, strict=True)]
-    labels = [
-        ", ".join([term.term for term in topic.terms] or [node.node for node in topic.authorities])
-        for topic in list_topics(index, None, None, None, 3)
-    ]
     by_pagerank, by_hits = (
         _survivals(index.names(best, level), times / trials)
         for best, times in zip(leaders, stayed, strict=True)
     )
     return Stability(drop, trials, level, _survivals(labels, similarity), by_pagerank, by_hits)
+
+
+def _refitted(
+    index: Index, text: PageTerms | None, links: LinkRows, settings: IndexSettings
+) -> TopicModel:
+    anchors = link_tensor(index.connection, index.nodes(), links, settings)
+    return fit_topics(index, text, anchors, LOCAL.partitioned([links]), settings)
+
+
+def _muted(text: PageTerms, drop: float, random: np.random.Generator) -> PageTerms:
+    """Give a share of the pages no weight: they still join topics, but shape none."""
+    weights = text.weights.copy()
+    weights[random.permutation(len(weights))[: int(drop * len(weights))]] = 0
+    return replace(text, weights=weights)
 
 
 def _leaders(links: LinkRows, nodes: Nodes, level: Level) -> Array:

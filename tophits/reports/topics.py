@@ -7,22 +7,34 @@ from typing import Any
 import numpy as np
 
 from tophits.common.answers import Listing
-from tophits.common.arrays import Array
+from tophits.common.arrays import Array, best_first
 from tophits.common.errors import UsageError
 from tophits.common.escaping import valid_text
 from tophits.index.reader import Index
 from tophits.index.topics.stored import StoredTopics, stored_topics
-from tophits.reports.scores import NodeScore, TermScore, leading, leading_nodes, level_of
-from tophits.search.blending import NO_TOPIC
+from tophits.reports.scores import (
+    NodeScore,
+    TermScore,
+    leading,
+    leading_nodes,
+    level_of,
+    node_scores,
+)
+from tophits.search.blending import NO_TOPIC, topic_matches, weak_match
+from tophits.search.matching import Matches
 from tophits.search.query import parse
 
 # A topic that matches by less than this share of the best is not worth listing.
 _FAINT = 0.02
+_PAGES_PER_READ = 10_000
 
 
 @dataclass(frozen=True)
 class Topic:
-    """A factor, numbered from 1. `match` is its score for the query or host asked about."""
+    """A factor, numbered from 1. `match` is its score for the query or host asked about.
+
+    It is the main topic of `pages` pages, which lie on `sites` sites.
+    """
 
     number: int
     weight: float
@@ -30,6 +42,9 @@ class Topic:
     authorities: list[NodeScore]
     hubs: list[NodeScore]
     match: float | None = None
+    name: str = ""
+    pages: int = 0
+    sites: int = 0
 
 
 @dataclass(frozen=True)
@@ -77,7 +92,9 @@ def list_topics(
     if query is not None and node is not None:
         raise UsageError("Ask for the topics of a query or of a host, not of both.")
     if query is not None:
-        matches = stored.matches(parse(query, index.analyser).text)
+        found = Matches(index, parse(query, index.analyser))
+        matches = topic_matches(found)
+        notes += weak_match(found, matches)
     elif node is not None:
         matches = parts_in_topics(index, _nodes_named(index, node))
     numbers = np.arange(len(facts.weights))[:count] if matches is None else leading(matches, count)
@@ -89,6 +106,29 @@ def list_topics(
     model = (facts.level, facts.preset, facts.solver, facts.steps, facts.converged)
     query = query and valid_text(query)
     return Topics(facts.fit, topics, len(facts.weights), *model, query, tuple(notes))
+
+
+def topic_pages(index: Index, number: int, count: int | None) -> list[NodeScore]:
+    """Return the best of the pages whose main topic has this number, with their authority."""
+    stored = stored_topics(index)
+    scores = np.zeros(index.size())
+    scored, authority = stored.page_authorities.of(number - 1)
+    scores[scored] = authority
+    pages = np.flatnonzero(stored.main_topic == number - 1)
+    pages = pages[best_first(stored.main_share[pages])]
+    best = pages[best_first(scores[pages], count)]
+    return node_scores(index, "page", best, scores[best])
+
+
+def member_rows(index: Index) -> Iterator[tuple[str, int, float]]:
+    """Yield each page that has a topic, the number of its main topic, and its share in that."""
+    stored = stored_topics(index)
+    pages = np.flatnonzero(stored.main_topic >= 0)
+    for first in range(0, len(pages), _PAGES_PER_READ):
+        some = pages[first : first + _PAGES_PER_READ]
+        shares = stored.main_share[some].astype(float).round(4).tolist()
+        numbers = (stored.main_topic[some] + 1).tolist()
+        yield from zip(index.names(some), numbers, shares, strict=True)
 
 
 def parts_in_topics(index: Index, nodes: list[int]) -> Array:
@@ -122,4 +162,7 @@ def _topic(
         authorities=leading_nodes(index, level, *stored.authorities.of(number), size),
         hubs=leading_nodes(index, level, *stored.hubs.of(number), size),
         match=None if matches is None else float(matches[number]),
+        name=stored.names[number],
+        pages=stored.facts.pages[number],
+        sites=stored.facts.sites[number],
     )

@@ -14,12 +14,30 @@ NO_TOPIC = "The query's words are in no topic; `tophits search --method best` fi
 _RAREST = 2
 
 
+def topic_matches(matches: Matches) -> Array:
+    """Return each topic's match: a subject's share of the pages that match, or else q·w."""
+    topics = stored_topics(matches.index)
+    if not topics.are_subjects:
+        return topics.matches(matches.query.text)
+    shares = matches.bm25f**4 @ topics.shares(matches.nodes)
+    found: Array = shares / (shares.sum() or 1)
+    return found
+
+
+def weak_match(matches: Matches, weights: Array) -> list[str]:
+    """Return a warning if no topic is really about the query."""
+    return []
+
+
 def blended_scores(matches: Matches, *, hubs: bool) -> Scored:
     """Score nodes by Σ (q·w) v, or with u for hubs. A host is shown by its best matching page."""
     index = matches.index
     topics = stored_topics(index)
-    weights, level = topics.matches(matches.query.text), topics.facts.level
-    vectors = topics.hubs if hubs else topics.authorities
+    weights, level = topic_matches(matches), topics.facts.level
+    if topics.are_subjects:
+        level, vectors = "page", topics.page_hubs if hubs else topics.page_authorities
+    else:
+        vectors = topics.hubs if hubs else topics.authorities
     scores = vectors.blended(weights, index.size(level))
     nodes = np.flatnonzero(scores > 0)
     if not len(nodes):

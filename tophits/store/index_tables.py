@@ -86,6 +86,12 @@ def word_counts(connection: sqlite3.Connection, words: Iterable[str]) -> dict[st
     )
 
 
+def commonest_words(connection: sqlite3.Connection) -> dict[int, str]:
+    """Return the commonest word of each term that occurs more than once, in the terms' order."""
+    sql = "SELECT term, word, max(count) FROM index_words GROUP BY term HAVING sum(count) > 1"
+    return {term: word for term, word, _ in connection.execute(f"{sql} ORDER BY term")}
+
+
 def words_like(connection: sqlite3.Connection, word: str) -> dict[str, int]:
     """Return the counts of the words with the same first letter and nearly the same length."""
     return dict(

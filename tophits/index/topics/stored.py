@@ -1,4 +1,4 @@
-"""The factors as a query reads them."""
+"""The topics as a query reads them."""
 
 from dataclasses import dataclass
 
@@ -10,11 +10,16 @@ from tophits.index.reader import Index
 from tophits.index.topics.anchor_terms import published_terms, telling_words
 
 MODES = ("hubs", "authorities", "terms")
+#: The solver of subjects; any other was fitted to the anchor tensor alone.
+COUPLED = "coupled"
 
 
 @dataclass(frozen=True)
 class TopicFacts:
-    """How the topics were fitted. `error` bounds the length that each stored vector has lost."""
+    """How the topics were fitted. `error` bounds the length that each stored vector has lost.
+
+    `pages` counts the pages whose main topic each one is, and `sites` the sites that those are on.
+    """
 
     level: Level
     preset: str
@@ -25,6 +30,9 @@ class TopicFacts:
     converged: bool
     error: float
     notes: list[str]
+    names: list[str]
+    pages: list[int]
+    sites: list[int]
 
 
 class SparseFactors:
@@ -58,23 +66,76 @@ class SparseFactors:
 
 
 class StoredTopics:
-    """Everything that a query needs of the topics. It holds no connection."""
+    """The topics of one build, numbered from 0. Each part is read when it is first asked for.
+
+    `hubs` and `authorities` score the nodes of `facts.level`; those with `page_`, always pages.
+    """
 
     def __init__(self, index: Index) -> None:
-        self.facts = TopicFacts(**index.fact("topics"))
-        self.hubs, self.authorities, self.terms = (SparseFactors(index, mode) for mode in MODES)
-        self._analyser = index.analyser
-        self._terms: dict[str, tuple[int, str]] = index.fact("topic_terms")
-        self.labels = dict(self._terms.values())
+        self._index = index
+        self.facts: TopicFacts = index.cached("topics", lambda: TopicFacts(**index.fact("topics")))
+        self.names = self.facts.names
+        self.are_subjects = self.facts.solver == COUPLED
+
+    @property
+    def hubs(self) -> SparseFactors:
+        return self._factors("hubs")
+
+    @property
+    def authorities(self) -> SparseFactors:
+        return self._factors("authorities")
+
+    @property
+    def terms(self) -> SparseFactors:
+        return self._factors("terms")
+
+    @property
+    def page_hubs(self) -> SparseFactors:
+        return self.hubs if self.facts.level == "page" else self._factors("page_hubs")
+
+    @property
+    def page_authorities(self) -> SparseFactors:
+        return self.authorities if self.facts.level == "page" else self._factors("page_authorities")
+
+    @property
+    def labels(self) -> dict[int, str]:
+        """The word that shows each term."""
+        return self._index.cached("topic labels", lambda: dict(self._terms().values()))
+
+    @property
+    def main_topic(self) -> Array:
+        """Each page's best topic, or -1."""
+        return self._index.array("members.topic")[:, 0]
+
+    @property
+    def main_share(self) -> Array:
+        """Each page's share in its best topic, from 0 to 1."""
+        return self._index.array("members.share")[:, 0]
+
+    def shares(self, pages: Array) -> Array:
+        """Return a row for each of these pages, with its shares in its best few topics."""
+        topics, shares = (self._index.array(f"members.{n}")[pages] for n in ("topic", "share"))
+        rows = np.zeros((len(pages), len(self.names) + 1))  # -1 falls in the spare column
+        np.put_along_axis(rows, topics, shares, axis=1)
+        return rows[:, :-1]
 
     def matches(self, text: str) -> Array:
         """Return q·w for each topic, where q is 1 at each term of the text."""
+        analyser, terms = self._index.analyser, self._terms()
         if self.facts.preset == "paper":
-            keys = published_terms(text, self._analyser) if text.strip() else []
+            keys = published_terms(text, analyser) if text.strip() else []
         else:
-            keys = [self._analyser.stem(word) for word in telling_words(text, self._analyser)]
-        return self.terms.summed_at([self._terms[key][0] for key in keys if key in self._terms])
+            keys = analyser.stems(telling_words(text, analyser))
+        return self.terms.summed_at([terms[key][0] for key in keys if key in terms])
+
+    def _terms(self) -> dict[str, tuple[int, str]]:
+        terms: dict[str, tuple[int, str]] = self._index.fact("topic_terms")
+        return terms
+
+    def _factors(self, mode: str) -> SparseFactors:
+        return self._index.cached(("topics", mode), lambda: SparseFactors(self._index, mode))
 
 
 def stored_topics(index: Index) -> StoredTopics:
-    return index.cached("topics", lambda: StoredTopics(index))
+    """Return the topics, as this connection reads them."""
+    return StoredTopics(index)
