@@ -12,7 +12,6 @@ import pytest
 
 from tests.made import of_pages, page, topical_web
 from tophits.cli import COMMANDS
-from tophits.cli.seeds import read_seeds
 
 CLUB = "https://chess-club.example/"
 REPORTS = [
@@ -162,18 +161,3 @@ def test_a_closed_pipe_is_not_an_error(topical):
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         process.stdout.close()
         assert process.stderr.read() == b""
-
-
-@pytest.mark.parametrize(
-    "saved",
-    [
-        b"https://a.example/x,y\nb.example\n",
-        "# mine\r\n\r\n https://a.example/x,y \r\nb.example  # bare\r\n".encode("utf-16"),
-        b'\xef\xbb\xbfURL,Note\r\n"https://a.example/x,y",first\r\n"b.example",\r\n',
-        b"Name\tAddress\nA site\thttps://a.example/x,y\nB site\tb.example\n",
-    ],
-)
-def test_seed_lists_as_people_save_them(tmp_path, saved):
-    (tmp_path / "seeds.txt").write_bytes(saved)
-
-    assert read_seeds(tmp_path / "seeds.txt") == ["https://a.example/x,y", "b.example"]

@@ -9,7 +9,6 @@ import click
 from tophits.cli import options
 from tophits.cli.meter import meter, quiet_option
 from tophits.cli.output import print_json, styled, warn
-from tophits.cli.seeds import read_seeds
 from tophits.collection import Collection
 from tophits.common.answers import plain
 from tophits.common.errors import UsageError
@@ -39,7 +38,13 @@ _json_option = click.option(
 
 @options.command("crawl", cluster=True)
 @click.argument("seed", nargs=-1)
-@click.option("--seeds", type=Path, multiple=True, metavar="FILE", help="A list, one seed a line.")
+@click.option(
+    "--seeds",
+    type=Path,
+    multiple=True,
+    metavar="FILE",
+    help="A list, table, feed or bookmark file.",
+)
 @options.setting_options(CrawlSettings)
 @_index_option
 @quiet_option
@@ -57,6 +62,8 @@ def crawl_command(
 
     Ctrl-C stops cleanly, and the same command carries on.
     """
+    from tophits.importers.seeds import read_seeds
+
     urls = [*seed, *(url for path in seeds for url in read_seeds(path))]
     if not urls and not collection.path.exists():
         raise UsageError("Give a URL to start from, as in `tophits crawl https://example.org/`.")

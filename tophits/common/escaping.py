@@ -7,7 +7,8 @@ from collections.abc import Iterable
 
 # Control characters, the marks that reorder a line, and halves of surrogate pairs.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
-_FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]")
+# Quotes before it count too, so that the one that is added can be told from those of the text.
+_FORMULA = re.compile(r"'*\s*[=+\-@＝＋－＠]")
 
 
 def valid_text(text: str) -> str:
@@ -26,6 +27,11 @@ def csv_cell(value: object) -> object:
         return value
     text = printable(value)
     return f"'{text}" if _FORMULA.match(text) else text
+
+
+def unescaped_cell(text: str) -> str:
+    """Take off the quote that `csv_cell` puts before text that looks like a formula."""
+    return text[1:] if text[:1] == "'" and _FORMULA.match(text, 1) else text
 
 
 def csv_text(rows: Iterable[Iterable[object]]) -> str:

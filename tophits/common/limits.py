@@ -19,3 +19,5 @@ NESTING = 512
 FORMAT_NESTING = 16
 #: Characters of one line of a text file. A longer line ends the reading of that file.
 LINE_LENGTH = 64 << 20
+#: Bytes of a workbook when unpacked, as its sheets are read whole. A larger one is refused.
+WORKBOOK_BYTES = 2 << 30

@@ -40,10 +40,14 @@ def lines(path: Path) -> Iterator[str]:
     return (line.removesuffix("\n") for line in _file_lines(path))
 
 
-def read_list(path: Path) -> list[tuple[int, str]]:
+def read_list(path: Path, *, keep_tabs: bool = False) -> list[tuple[int, str]]:
     """Return each entry, trimmed, with its line number. Blank lines and `# comments` are not."""
-    entries = enumerate((_TRAILING_COMMENT.sub("", line).strip() for line in lines(path)), 1)
-    return [(number, entry) for number, entry in entries if entry and entry[0] != "#"]
+    entries = enumerate((_TRAILING_COMMENT.sub("", line) for line in lines(path)), 1)
+    return [
+        (number, entry.strip(" " if keep_tabs else None))
+        for number, entry in entries
+        if entry.strip()[:1] not in ("", "#")
+    ]
 
 
 @contextmanager
