@@ -92,7 +92,7 @@ class Collection:
         chosen = changed(self.config.crawl, settings)
         report = self._backend.crawl(listed(seeds), chosen, on_progress)
         if index and report.ended != "interrupted":
-            self.index(on_progress=on_progress)
+            self._backend.update(self.config, on_progress)
         return report
 
     def import_files(
@@ -106,7 +106,7 @@ class Collection:
         """Import archives, JSON Lines, edge lists, or HTML folders under `base_url`; then index."""
         report = self._backend.import_files(listed(files), base_url, on_progress)
         if index:
-            self.index(on_progress=on_progress)
+            self._backend.update(self.config, on_progress)
         return report
 
     def index(self, *, on_progress: OnProgress = silent, **settings: Any) -> IndexReport:

@@ -87,9 +87,12 @@ class Backend:
     def solve(
         self, index: Index, request: RankRequest, teleport: Mapping[int, float] | None
     ) -> tuple[Array, dict[str, Any]]:
-        from tophits.reports.ranking import solve
+        from tophits.reports.ranking import is_stored, solve
 
-        return solve(index, request, teleport)
+        if is_stored(index, request):
+            return solve(index, request, teleport)
+        with self._runner() as runner:
+            return solve(index, request, teleport, runner)
 
     def cluster(self) -> TaskRunner | None:
         """Return the connection to the cluster, or None if work is done here."""

@@ -36,10 +36,23 @@ def rebuild(
 ) -> IndexReport:
     """Replace the index; readers see the old one until the new one is whole."""
     with writing(path) as connection, transaction(connection):
-        index_tables.clear(connection)
-        report = build_index(connection, config, path.absolute().parent, on_progress, runner)
-        last_step(Index(connection), config.rank, runner)
-        on_progress(Progress("Saving"))
+        return replace_index(connection, path, config, on_progress, runner, last_step)
+
+
+def replace_index(
+    connection: sqlite3.Connection,
+    path: Path,
+    config: Config,
+    on_progress: OnProgress,
+    runner: Runner,
+    last_step: LastStep,
+    previous: Index | None = None,
+) -> IndexReport:
+    """As `rebuild`, inside the caller's transaction."""
+    index_tables.clear(connection)
+    report = build_index(connection, config, path.absolute().parent, on_progress, runner, previous)
+    last_step(Index(connection), config.rank, runner)
+    on_progress(Progress("Saving"))
     return report
 
 
@@ -49,10 +62,12 @@ def build_index(
     scratch: Path | None = None,
     on_progress: OnProgress = silent,
     runner: Runner = LOCAL,
+    previous: Index | None = None,
 ) -> IndexReport:
     """Fill the empty index tables, inside the caller's transaction.
 
-    `scratch` is a folder with room for a second copy of the text index.
+    `scratch` is a folder with room for a second copy of the text index. `previous` is the last
+    build, on another connection; what still holds of it is not worked out again.
     """
     started, analyser = time.perf_counter(), Analyser(config.index.language)
     index_tables.save_facts(connection, {"analyser": analyser.describe()})
@@ -60,7 +75,7 @@ def build_index(
     nodes, links = save_links(connection, runner, config.index.obey_noindex)
     on_progress(Progress("Ranking"))
     notes = save_graphs(connection, nodes, links, config.rank)
-    terms = build_text_index(connection, nodes, analyser.language, scratch, on_progress)
+    terms = build_text_index(connection, nodes, analyser.language, scratch, on_progress, previous)
     on_progress(Progress("Finding topics"))
     topics = build_topics(connection, nodes, links, config.index)
     report = IndexReport(
@@ -82,6 +97,7 @@ def build_index(
             "report": asdict(report),
             "last_url": crawled.last_url(connection),
             "version": __version__,
+            "reusable": True,
         },
     )
     mark_changed(connection)

@@ -1,16 +1,48 @@
-"""Bringing the index up to date after a change."""
+"""Bringing the index up to date after a change, by a build that reuses the previous one."""
 
 from pathlib import Path
+from typing import TypeVar
 
 from tophits.common.partitions import Runner
 from tophits.common.progress import OnProgress
+from tophits.config.fields import changed
 from tophits.config.file import Config
-from tophits.index.build import LastStep, rebuild
+from tophits.index.build import LastStep, replace_index
+from tophits.index.reader import Index
 from tophits.index.report import IndexReport
+from tophits.index.text.analyser import Analyser
+from tophits.store.database import reading, transaction, writing
+from tophits.version import __version__
+
+T = TypeVar("T")
 
 
 def update(
     path: Path, config: Config, on_progress: OnProgress, runner: Runner, last_step: LastStep
 ) -> IndexReport:
-    """As `rebuild`."""
-    return rebuild(path, config, on_progress, runner, last_step)
+    """As `build.rebuild`, with the last build's settings where `config` leaves the defaults."""
+    # The second connection keeps seeing the old index while the first replaces it.
+    with writing(path) as connection, transaction(connection), reading(path) as before:
+        previous = Index(before)
+        if previous.fact("settings") is not None:
+            index = _overlaid(previous.fact("settings"), config.index)
+            rank = _overlaid(previous.fact("pagerank")["settings"], config.rank)
+            config = Config(index=index, rank=rank)
+        reused = previous if _is_reusable(previous, config) else None
+        return replace_index(connection, path, config, on_progress, runner, last_step, reused)
+
+
+def _overlaid(stored: dict[str, object], settings: T) -> T:
+    defaults = type(settings)()
+    asked = {name: value for name, value in vars(settings).items() if value != vars(defaults)[name]}
+    return changed(defaults, stored | asked)
+
+
+def _is_reusable(previous: Index, config: Config) -> bool:
+    return (
+        previous.fact("reusable") is True
+        and previous.fact("as_of") is None
+        and previous.fact("version") == __version__
+        and previous.fact("settings") == vars(config.index)
+        and previous.fact("analyser") == Analyser(config.index.language).describe()
+    )

@@ -1,11 +1,12 @@
-"""Reading the whole table of links, a partition at a time."""
+"""Reading whole tables into arrays, for an index build."""
 
+import json
 import sqlite3
 from collections.abc import Iterator
 
 import numpy as np
 
-from tophits.common.arrays import unpaired
+from tophits.common.arrays import Array, unpaired
 from tophits.common.partitions import concatenated
 from tophits.store.crawled import LinkRows, last_url
 
@@ -35,10 +36,42 @@ def _links_from(connection: sqlite3.Connection, sources: range, weighted: bool) 
         "SELECT group_concat((source << 32) | target),"
         f" group_concat((anchor << 32) | (min(count, 0x7FFFFF) << 8) | flags) {chosen}"
     ).fetchone()
-    source, target = unpaired(np.fromstring(ends or "", np.int64, sep=","))
-    anchor, packed = unpaired(np.fromstring(rest or "", np.int64, sep=","))
+    source, target = unpaired(_numbers(ends))
+    anchor, packed = unpaired(_numbers(rest))
     weight = None
     if weighted:
         rows = connection.execute(f"SELECT coalesce(weight, count) {chosen}")
         weight = np.fromiter((value for (value,) in rows), np.float64)
     return LinkRows(source, target, anchor, packed.astype(np.uint8), packed >> 8, weight)
+
+
+def changed_urls(connection: sqlite3.Connection) -> Array:
+    """Return the ids of the URLs whose content or links have changed since the last build."""
+    return _numbers(connection.execute("SELECT group_concat(id) FROM changed_urls").fetchone()[0])
+
+
+def last_anchor(connection: sqlite3.Connection) -> int:
+    """Return the newest anchor's id, or 0."""
+    return int(connection.execute("SELECT coalesce(max(id), 0) FROM anchors").fetchone()[0])
+
+
+def anchor_texts(connection: sqlite3.Connection, ids: Array) -> tuple[Array, list[bytes]]:
+    """Return those of these ids that anchors have, and their texts as UTF-8."""
+    rows = connection.execute(
+        "SELECT a.id, cast(text AS BLOB) FROM json_each(?) JOIN anchors a ON a.id = value",
+        (json.dumps(ids.tolist()),),
+    ).fetchall()
+    return np.array([id_ for id_, _ in rows], np.int32), [text for _, text in rows]
+
+
+def vocabulary(connection: sqlite3.Connection) -> tuple[list[str], list[str], Array, Array]:
+    """Return the index's stems and its words, both sorted, and each word's term and count."""
+    (stems,) = connection.execute("SELECT json_group_array(stem) FROM index_terms").fetchone()
+    words, terms, counts = connection.execute(
+        "SELECT json_group_array(word), group_concat(term), group_concat(count) FROM index_words"
+    ).fetchone()
+    return json.loads(stems), json.loads(words), _numbers(terms), _numbers(counts)
+
+
+def _numbers(listed: str | None) -> Array:
+    return np.fromstring(listed or "", np.int64, sep=",")

@@ -133,13 +133,6 @@ def anchors(connection: sqlite3.Connection, ids: list[int]) -> list[str]:
     return [found[id_] for id_ in ids]
 
 
-def all_anchors(connection: sqlite3.Connection, size: int) -> Iterator[tuple[Array, list[bytes]]]:
-    """Yield the ids and UTF-8 texts of `size` anchors at a time."""
-    cursor = connection.execute("SELECT id, cast(text AS BLOB) FROM anchors")
-    while rows := cursor.fetchmany(size):
-        yield np.array([id_ for id_, _ in rows], np.int32), [text for _, text in rows]
-
-
 def titles(connection: sqlite3.Connection, ids: list[int]) -> list[str]:
     """Return the titles for these URL ids; empty where no page is stored."""
     found = dict(_by_id(connection, "SELECT id, title FROM pages", ids))

@@ -60,10 +60,6 @@ def save_graphs(
     return notes
 
 
-def one_run_repays_compiling(graph: csr_array) -> bool:
-    return bool(graph.nnz >= 8_000_000)
-
-
 def unweighted(graph: csr_array) -> csr_array:
     """Return the same edges with weight 1, even those that an edge list gave weight 0."""
     return csr_array((np.ones(graph.nnz), graph.indices, graph.indptr), graph.shape)

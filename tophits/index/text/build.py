@@ -8,26 +8,27 @@ from pathlib import Path
 
 import numpy as np
 
-from tophits.common.arrays import Array, distinct, offsets, paired, unpaired
+from tophits.common.arrays import Array
 from tophits.common.errors import TophitsError
 from tophits.common.progress import OnProgress, Progress
 from tophits.common.workers import WorkerJob, WorkerPool
 from tophits.index.links.nodes import Nodes
 from tophits.index.reader import Index
+from tophits.index.reuse.inflections import InflectionWriter
+from tophits.index.reuse.kept_text import KeptText, document_digest
+from tophits.index.text.anchor_postings import save_anchor_postings
 from tophits.index.text.boilerplate import save_boilerplate
 from tophits.index.text.documents import documents
 from tophits.index.text.duplicates import FINGERPRINTS, duplicate_groups, fingerprints
 from tophits.index.text.fields import FIELDS
-from tophits.index.text.inversion import Lexicon, Segment, invert, stems_in
+from tophits.index.text.inversion import Lexicon, Segment, invert
 from tophits.index.text.merging import SegmentMerger
 from tophits.index.text.vocabulary import Vocabulary
-from tophits.store import crawled
 from tophits.store.chunked_arrays import ArrayWriter, save_arrays
 
 _BATCH_BYTES = 8 << 20
-_ANCHORS_PER_BATCH = 50_000
 
-_Inverted = tuple[Lexicon, Segment, Array, Array]
+_Inverted = tuple[Array, Lexicon, Segment, Array, Array]
 
 
 def build_text_index(
@@ -36,53 +37,69 @@ def build_text_index(
     language: str,
     scratch: Path | None,
     on_progress: OnProgress,
+    previous: Index | None = None,
 ) -> int:
-    """Index every node's words, once the links are stored; return the number of terms."""
+    """Index every node's words, once the links are stored; return the number of terms.
+
+    Nodes that read as they did in a `previous` build are not tokenised again.
+    """
     save_boilerplate(connection, nodes)
-    vocabulary = Vocabulary()
-    jobs = _inverting_jobs(documents(Index(connection), nodes), language)
-    lengths, prints = [np.zeros((0, FIELDS), np.int32)], [np.zeros((0, FINGERPRINTS), np.uint64)]
+    index, vocabulary = Index(connection), Vocabulary()
+    kept = previous and KeptText(previous, index)
+    texts = kept.changed_documents(nodes) if kept else enumerate(documents(index, nodes))
+    lengths = np.zeros((len(nodes), FIELDS), np.int32)
+    prints = np.zeros((len(nodes), 1 + FINGERPRINTS), np.uint64)
+    figures = {"text.lengths": lengths, "text.fingerprints": prints}
+    inflections = InflectionWriter(connection, len(nodes))
     try:
         with tempfile.TemporaryFile(dir=scratch) as file, WorkerPool() as workers:
             merger = SegmentMerger(file)
-            batches: Iterator[_Inverted] = workers.finish(jobs)
-            for lexicon, segment, batch_lengths, batch_prints in batches:
+            batches: Iterator[_Inverted] = workers.finish(_inverting_jobs(texts, language))
+            for some, lexicon, segment, batch_lengths, batch_prints in batches:
                 merger.add(segment._replace(term=vocabulary.add(lexicon)[segment.term]))
-                lengths.append(batch_lengths)
-                prints.append(batch_prints)
-                on_progress(Progress("Indexing text", sum(map(len, lengths)), len(nodes)))
+                place, word, count = lexicon.inflections
+                inflections.add(some[place], vocabulary.word_numbers(lexicon.words)[word], count)
+                lengths[some], prints[some] = batch_lengths, batch_prints
+                on_progress(Progress("Indexing text", int(some[-1]) + 1, len(nodes)))
             on_progress(Progress("Merging"))
+            if kept:
+                kept.hand_over(vocabulary, merger, inflections, figures)
             terms = vocabulary.save(connection)
+            inflections.close(vocabulary.word_places)
             _save_postings(connection, merger, terms)
-            _save_anchors(
-                connection, workers.finish(_anchor_jobs(connection, language)), vocabulary, terms
-            )
+            save_anchor_postings(connection, workers, language, vocabulary, terms, kept)
     except OSError as error:
         raise TophitsError(
             f"Cannot write scratch files in {scratch or tempfile.gettempdir()} ({error.strerror});"
             " free some space and run `tophits index`."
         ) from error
-    _save_node_figures(connection, np.concatenate(lengths), np.concatenate(prints))
+    # Averaged over the nodes that have the field: most nodes are links that were never fetched.
+    having = np.count_nonzero(lengths, axis=0).clip(min=1)
+    figures["text.average_lengths"] = (lengths.sum(axis=0) / having).clip(min=1)
+    save_arrays(connection, {**figures, "text.twins": duplicate_groups(prints[:, 1:])})
     return len(terms)
 
 
-def _inverting_jobs(texts: Iterable[list[bytes]], language: str) -> Iterator[WorkerJob[_Inverted]]:
-    batch: list[list[bytes]] = []
-    first = size = 0
-    for document in texts:
-        batch.append(document)
+def _inverting_jobs(
+    texts: Iterable[tuple[int, list[bytes]]], language: str
+) -> Iterator[WorkerJob[_Inverted]]:
+    batch: dict[int, list[bytes]] = {}
+    size = 0
+    for node, document in texts:
+        batch[node] = document
         size += sum(map(len, document))
         if size >= _BATCH_BYTES:
-            yield WorkerJob(partial(_inverted, batch, first, language), size)
-            batch, first, size = [], first + len(batch), 0
+            yield WorkerJob(partial(_inverted, batch, language), size)
+            batch, size = {}, 0
     if batch:
-        yield WorkerJob(partial(_inverted, batch, first, language), size)
+        yield WorkerJob(partial(_inverted, batch, language), size)
 
 
-def _inverted(batch: list[list[bytes]], first_node: int, language: str) -> _Inverted:
-    fields = [field for document in batch for field in document]
-    prints = np.array([fingerprints(document) for document in batch], np.uint64)
-    return *invert(fields, first_node, language), prints
+def _inverted(batch: dict[int, list[bytes]], language: str) -> _Inverted:
+    nodes, texts = np.array(list(batch), np.int32), batch.values()
+    prints = np.array([(document_digest(text), *fingerprints(text)) for text in texts], np.uint64)
+    lexicon, segment, lengths = invert([field for text in texts for field in text], 0, language)
+    return nodes, lexicon, segment._replace(node=nodes.take(segment.node)), lengths, prints
 
 
 def _save_postings(connection: sqlite3.Connection, merger: SegmentMerger, terms: Array) -> None:
@@ -99,44 +116,3 @@ def _save_postings(connection: sqlite3.Connection, merger: SegmentMerger, terms:
         writer.close()
     postings, positions = merger.firsts(terms)
     save_arrays(connection, {"terms.first_posting": postings, "terms.first_position": positions})
-
-
-def _save_node_figures(connection: sqlite3.Connection, lengths: Array, prints: Array) -> None:
-    # Averaged over the nodes that have the field: most nodes are links that were never fetched.
-    having = np.count_nonzero(lengths, axis=0).clip(min=1)
-    save_arrays(
-        connection,
-        {
-            "text.lengths": lengths,
-            "text.average_lengths": (lengths.sum(axis=0) / having).clip(min=1),
-            "text.twins": duplicate_groups(prints),
-        },
-    )
-
-
-def _anchor_jobs(
-    connection: sqlite3.Connection, language: str
-) -> Iterator[WorkerJob[tuple[list[str], Array, Array]]]:
-    for ids, texts in crawled.all_anchors(connection, _ANCHORS_PER_BATCH):
-        yield WorkerJob(partial(_anchor_stems, ids, texts, language), sum(map(len, texts)))
-
-
-def _anchor_stems(ids: Array, texts: list[bytes], language: str) -> tuple[list[str], Array, Array]:
-    stems, stem, text = stems_in(texts, language)
-    return stems, stem, ids[text]
-
-
-def _save_anchors(
-    connection: sqlite3.Connection,
-    batches: Iterable[tuple[list[str], Array, Array]],
-    vocabulary: Vocabulary,
-    terms: Array,
-) -> None:
-    """Store, for each term, the anchors that hold it."""
-    parts = [np.zeros(0, np.int64)]
-    for stems, stem, anchor in batches:
-        number = vocabulary.known(stems)[stem]
-        parts.append(paired(terms[number[number >= 0]], anchor[number >= 0]))
-    term, anchor = unpaired(distinct(np.concatenate(parts)))
-    first = offsets(np.bincount(term, minlength=len(terms)))
-    save_arrays(connection, {"anchors.first": first, "anchors.id": anchor})

@@ -37,15 +37,17 @@ def title_text(title: str) -> str:
     return f"{title}\n{name}" if rest else title
 
 
-def documents(index: Index, nodes: Nodes) -> Iterator[list[bytes]]:
-    """Yield every node's fields as UTF-8, in the order of `Field`; a noindex page has no words."""
+def documents(index: Index, nodes: Nodes, chosen: Array | None = None) -> Iterator[list[bytes]]:
+    """Yield the fields of every node, or the `chosen` ones, as UTF-8; a noindex page has none."""
     connection = index.connection
-    for first in range(0, len(nodes), _NODES_PER_READ):
-        ids = nodes.url[first : first + _NODES_PER_READ].tolist()
-        links = index.links_between(first, first + len(ids))
+    wanted = np.arange(len(nodes)) if chosen is None else chosen
+    for first in range(0, len(wanted), _NODES_PER_READ):
+        some = wanted[first : first + _NODES_PER_READ]
+        ids = nodes.url[some].tolist()
+        links = index.links_between(first, some[-1] + 1) if chosen is None else index.links_to(some)
         inside, outside = _anchor_fields(connection, nodes.host, links)
         parts = zip(crawled.urls(connection, ids), crawled.page_texts(connection, ids), strict=True)
-        for node, (url, page) in enumerate(parts, first):
+        for node, (url, page) in zip(some.tolist(), parts, strict=True):
             fields = [
                 title_text(page.title).encode(),
                 *own_words(page, site_boilerplate(index, nodes.site[node])),
