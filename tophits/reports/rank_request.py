@@ -1,6 +1,6 @@
 """What a ranking is asked for, and the combinations that are refused."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from tophits.common.errors import UsageError
@@ -22,6 +22,7 @@ class RankRequest:
     topic: str | None = None
     steps: int | None = None
     memory: int | None = None
+    stored: bool = False
 
     def __post_init__(self) -> None:
         choice("method", self.method, RANK_METHODS)
@@ -33,5 +34,16 @@ class RankRequest:
                 raise UsageError(f"Only pagerank takes {name}; leave it out for {self.method}.")
         if self.personalise is not None and self.topic is not None:
             raise UsageError("Give either pages to personalise for or a topic, not both.")
-        if self.memory and (self.between or self.steps or self.settings.dead_ends == "prune"):
-            raise UsageError("Leave out between, steps and pruning to rank within a memory budget.")
+        needs_graph = self.between or self.stored or self.settings.dead_ends == "prune"
+        if self.memory and (needs_graph or self.steps):
+            raise UsageError(
+                "Leave out between, stored, steps and pruning to rank within a memory budget."
+            )
+
+
+@dataclass(frozen=True)
+class RankFilter:
+    """Which nodes of a ranking to list: those with some text in their name or title, and tags."""
+
+    text: str = ""
+    tags: Sequence[str] = ()

@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
@@ -14,18 +14,27 @@ from tophits.common.arrays import Array, best_first, distinct
 from tophits.common.errors import NotFoundError, UsageError
 from tophits.common.formatting import iteration_notes
 from tophits.common.partitions import LOCAL, Runner
-from tophits.config.index import LEVELS
+from tophits.config.index import LEVELS, Level
 from tophits.config.rank import RankSettings
+from tophits.index.links.nodes import NodeState
 from tophits.index.reader import Index
-from tophits.reports.rank_request import RankRequest
+from tophits.index.tags import tagged
+from tophits.reports.rank_request import RankFilter, RankRequest
 from tophits.reports.scores import NodeScore, node_scores
 from tophits.search.named import topic_pages
 from tophits.store import index_tables
 
+if TYPE_CHECKING:
+    from tophits.index.links.stored_graph import StoredGraph
+
 
 @dataclass(frozen=True)
 class Ranking(Listing[NodeScore]):
-    """The best of `total` nodes. `steps` and `residual` tell how the iteration ended."""
+    """The best of `total` nodes. `steps` and `residual` tell how the iteration ended.
+
+    After a filter, `total` counts the nodes that pass, and `places` are the results' places in
+    the whole ranking.
+    """
 
     method: str
     results: list[NodeScore]
@@ -37,6 +46,8 @@ class Ranking(Listing[NodeScore]):
     converged: bool = True
     unique: bool = True
     notes: tuple[str, ...] = ()
+    stored: bool = False
+    places: tuple[int, ...] = ()
 
     columns = ("rank", "node", "score", "title")
 
@@ -44,7 +55,7 @@ class Ranking(Listing[NodeScore]):
         return self.results
 
     def _rows(self) -> Iterator[tuple[Any, ...]]:
-        for rank, result in enumerate(self.results, 1):
+        for rank, result in zip(self.places or range(1, len(self) + 1), self.results, strict=True):
             yield rank, result.node, result.score, result.title
 
 
@@ -55,21 +66,35 @@ Solver: TypeAlias = Callable[
 
 
 def rank(
-    index: Index, request: RankRequest, count: int | None, scratch: Path, solver: Solver
+    index: Index,
+    request: RankRequest,
+    count: int | None,
+    scratch: Path,
+    solver: Solver,
+    listed: RankFilter | None = None,
 ) -> Ranking:
     """Return the `count` best nodes, or all of them; streaming keeps its files in `scratch`."""
-    notes = list(index.notes)
+    notes, level = list(index.notes), request.level
+    passing = _passing(index, level, listed or RankFilter())
+    wanted = count if passing is None else None
     teleport = _teleport(index, request, notes)
     if request.memory is None:
         scores, run = solver(index, request, teleport)
-        nodes = best_first(scores, count)
-        scores = scores[nodes]
+        ranked = stored_nodes(index, level) if request.stored else np.arange(len(scores))
+        nodes = ranked[best_first(scores[ranked], wanted)]
+        scores, total = scores[nodes], len(ranked)
     else:
         from tophits.reports.out_of_core_ranking import streamed_best
 
         place = scratch if os.access(scratch, os.W_OK) else None
         with tempfile.TemporaryDirectory(prefix=".tophits-", dir=place) as folder:
-            nodes, scores, run = streamed_best(index, request, teleport, count, Path(folder))
+            nodes, scores, run = streamed_best(index, request, teleport, wanted, Path(folder))
+        total = index.size(level)
+    places: list[int] = []
+    if passing is not None:
+        at = np.flatnonzero(passing[nodes])
+        total, at = len(at), at[:count]
+        nodes, scores, places = nodes[at], scores[at], (at + 1).tolist()
     policy = run.pop("dead_ends", request.settings.dead_ends)
     if policy != request.settings.dead_ends:
         notes.append("Pruning dead ends would leave no page, so the surfer jumps from them.")
@@ -81,14 +106,33 @@ def rank(
         converged=run.get("converged", True) or request.steps is not None,
         unique=run.get("unique", True) or not has_links,
     )
-    results = node_scores(index, request.level, nodes, scores)
-    total = index.size(request.level)
-    return Ranking(
-        request.method, results, request.level, request.hubs, total, **run, notes=tuple(notes)
-    )
+    results = node_scores(index, level, nodes, scores)
+    run |= {"notes": tuple(notes), "stored": request.stored, "places": tuple(places)}
+    return Ranking(request.method, results, level, request.hubs, total, **run)
 
 
-def is_stored(index: Index, request: RankRequest) -> bool:
+def stored_nodes(index: Index, level: Level) -> Array:
+    """Return the pages that are stored, ascending, or the larger nodes that hold one."""
+    is_page = np.isin(index.array("page.state"), (NodeState.FETCHED, NodeState.NOINDEX))
+    if not is_page.any():
+        raise NotFoundError(
+            "The collection has only links, and no stored pages; crawl or import some pages."
+        )
+    return distinct(index.groups(level)[is_page])
+
+
+def _passing(index: Index, level: Level, listed: RankFilter) -> Array | None:
+    """Mark the nodes that pass a filter; None if there is nothing to pass."""
+    passing = tagged(index, listed.tags, level) if listed.tags else None
+    if words := listed.text.casefold().split():
+        every = np.arange(index.size(level))
+        labels = (f"{n.node} {n.title}".casefold() for n in node_scores(index, level, every, every))
+        holds = np.array([all(word in label for word in words) for label in labels], bool)
+        passing = holds if passing is None else passing & holds
+    return passing
+
+
+def is_precomputed(index: Index, request: RankRequest) -> bool:
     """Say whether the index holds the answer."""
     settings = RankSettings(**index.fact("pagerank")["settings"])
     return request == RankRequest(settings, level=request.level)
@@ -100,22 +144,35 @@ def solve(
     teleport: Mapping[int, float] | None = None,
     runner: Runner = LOCAL,
 ) -> tuple[Array, dict[str, Any]]:
-    """Return every node's score, and how the iteration went."""
+    """Return every node's score, 0 for any that is left out, and how the iteration went."""
     level, between = request.level, request.between
-    if is_stored(index, request):
+    if is_precomputed(index, request):
         return index.array(f"{level}.pagerank"), dict(index.fact("pagerank")["runs"][level])
-    from tophits.index.links.stored_graph import StoredGraph, convergence  # these need SciPy
+    from tophits.index.links.stored_graph import StoredGraph  # which needs SciPy
 
     groups = None
     if between and LEVELS.index(between) > LEVELS.index(level):
         groups = index.enclosing(level, between)
-    graph = StoredGraph(index, level, request.settings, runner, between=groups)
+    among = stored_nodes(index, level) if request.stored else None
+    ranked = slice(None) if among is None else among
+    jumps, scores = None, np.zeros(index.size(level))
+    if teleport is not None:
+        jumps = np.bincount(list(teleport), list(teleport.values()), len(scores))[ranked]
+        if among is not None and not jumps.any():
+            raise NotFoundError(f"None of the {level}s to jump to is stored; leave out stored.")
+    graph = StoredGraph(index, level, request.settings, runner, between=groups, among=among)
+    scores[ranked], run = _solved(graph, request, jumps)
+    return scores, run
+
+
+def _solved(
+    graph: "StoredGraph", request: RankRequest, jumps: Array | None
+) -> tuple[Array, dict[str, Any]]:
+    from tophits.index.links.stored_graph import convergence
+
     if request.method in ("indegree", "outdegree"):
         return graph.degrees(outgoing=request.hubs or request.method == "outdegree"), {}
     if request.method == "pagerank":
-        jumps = None
-        if teleport is not None:
-            jumps = np.bincount(list(teleport), list(teleport.values()), graph.size)
         ranked = graph.pagerank(jumps, hubs=request.hubs, steps=request.steps)
         return ranked.scores, convergence(ranked)
     found = graph.hubs_and_authorities(request.method)
