@@ -185,6 +185,9 @@ class Collection:
         topic: str | None = None,
         steps: int | None = None,
         memory: int | str | None = None,
+        stored: bool = False,
+        text: str = "",
+        tag: str | Iterable[str] = (),
         **settings: Any,
     ) -> Ranking:
         """Rank the whole graph; `between` keeps only the links between hosts or domains.
@@ -192,19 +195,23 @@ class Collection:
         PageRank can jump to the pages in `personalise` (names, weights by name, or a file), or to
         those that match `topic` (words, or a stored name). It can take exactly `steps` power
         steps, or stream the links within `memory`, such as "256MB".
+
+        `stored` ranks the stored pages among themselves. `text` and `tag` change no score, and
+        list only the nodes with those words in their name or title, or those `KEY=VALUE` tags.
         """
-        from tophits.reports.rank_request import RankRequest
+        from tophits.reports.rank_request import RankFilter, RankRequest
         from tophits.reports.ranking import rank
         from tophits.reports.ranking_inputs import byte_size, page_weights
 
         weights = None if personalise is None else page_weights(personalise)
         budget = None if memory is None else byte_size(memory)
         chosen = changed(self.config.rank, settings)
-        request = RankRequest(chosen, method, level, hubs, between, weights, topic, steps, budget)
+        request = RankRequest(
+            chosen, method, level, hubs, between, weights, topic, steps, budget, stored
+        )
+        folder, shown = self.path.absolute().parent, RankFilter(text, listed(tag))
         with self._readers.index() as index:
-            return rank(
-                index, request, count_of(n), self.path.absolute().parent, self._backend.solve
-            )
+            return rank(index, request, count_of(n), folder, self._backend.solve, shown)
 
     def name_topic(self, name: str, words: str | None) -> None:
         """Store the PageRank of the pages that match `words`, for search; None forgets it."""

@@ -156,8 +156,9 @@ def test_a_search_imports_nothing_heavy(topical):
         assert set(ran.stdout.splitlines()[-1].split()) & heavy == allowed
 
 
-def test_a_closed_pipe_is_not_an_error(topical):
-    command = [sys.executable, "-m", "tophits", "rank", "--db", topical.path, "--format", "csv"]
+@pytest.mark.parametrize("output", ["table", "csv", "json"])
+def test_a_closed_pipe_is_not_an_error(topical, output):
+    command = [sys.executable, "-m", "tophits", "rank", "--db", topical.path, "--format", output]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         process.stdout.close()
-        assert process.stderr.read() == b""
+        assert (process.stderr.read(), process.wait()) == (b"", 0)

@@ -178,3 +178,59 @@ def test_public_graphs_agree_with_igraph_from_file_to_scores(tmp_path, name):
     ours = scores(of_file(tmp_path, path, topics=1).rank(n=0))
     assert ours.keys() == exact.keys()
     assert sum(abs(ours[node] - exact[node]) for node in exact) < 1e-8
+
+
+FOOTER = "<footer><a href=https://social.example/us>us</a> <a href=/gone>old</a></footer>"
+OWN_SITE = {
+    "http://own.example/": f"<title>Home</title><a href=a>a</a> <a href=b>b</a>{FOOTER}",
+    "http://own.example/a": f"<title>Red Apples</title><a href=b>b</a>{FOOTER}",
+    "http://own.example/b": f"<title>Beans</title><a href=//friend.example/>f</a>{FOOTER}",
+    "http://own.example/gone": (404, ""),
+    "http://friend.example/": "<title>Apple press</title>",
+}
+
+
+@pytest.fixture(scope="module")
+def own_site(tmp_path_factory):
+    return of_html(tmp_path_factory.mktemp("own"), OWN_SITE)
+
+
+@pytest.mark.parametrize("jumps", [None, {"http://own.example/a": 1}])
+def test_stored_pages_are_ranked_as_a_graph_of_their_own(own_site, jumps):
+    home, a, b, _, friend = OWN_SITE
+    graph = nx.DiGraph([(home, a), (home, b), (a, b), (b, friend)])
+    ranking = own_site.rank(stored=True, n=0, personalise=jumps)
+
+    assert scores(ranking) == pytest.approx(
+        nx.pagerank(graph, personalization=jumps, tol=1e-12, max_iter=999), abs=1e-6
+    )
+    assert (ranking.total, own_site.rank().total) == (4, 6)
+
+
+def test_stored_hosts_are_those_with_a_stored_page(own_site):
+    ranking = own_site.rank("indegree", level="host", stored=True)
+
+    assert scores(ranking) == {"friend.example": 1, "own.example": 0}
+
+
+def test_stored_is_refused_where_it_would_leave_nothing(own_site, tmp_path):
+    with pytest.raises(tophits.TophitsError, match="no stored pages"):
+        of_edges(tmp_path, "a>b").rank(stored=True)
+    with pytest.raises(tophits.TophitsError, match="to jump to is stored"):
+        own_site.rank(stored=True, personalise=["https://social.example/us"])
+
+
+@pytest.mark.parametrize("options", [{}, {"stored": True}, {"memory": "8MB"}])
+def test_a_filter_keeps_the_scores_and_places_of_the_whole_ranking(own_site, options):
+    whole = own_site.rank(n=0, **options).to_records()
+    apples = [row for row in whole if "Apple" in row["title"]]
+    first = own_site.rank(text="APPLE", n=1, **options)
+
+    assert own_site.rank(text="apple", **options).to_records() == apples
+    assert (first.to_records(), first.total) == (apples[:1], 2)
+
+
+def test_a_ranking_is_filtered_by_tag_and_text_together(own_site):
+    own_site.tag_sites("own.example", "kind=ours")
+
+    assert list(scores(own_site.rank(tag="kind=ours", text="apple"))) == ["http://own.example/a"]

@@ -50,6 +50,12 @@ class _Commands(click.Group):
         command: click.Command = getattr(module, f"{cmd_name}_command")
         return command
 
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:  # which click itself would turn into exit code 1
+            _stop_quietly()
+
 
 @click.group(
     cls=_Commands,
@@ -89,14 +95,19 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     except (click.Abort, KeyboardInterrupt):
         _fail("Interrupted; run the same command to carry on.", _INTERRUPTED)
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python flushes again
-        sys.exit(0)
+        _stop_quietly()
     except OSError as error:
         place = f" ({error.filename})" if error.filename else ""
         _fail(f"{error.strerror or error}{place}; mend that and run this again.", 1)
     except MemoryError:
         _fail("There is not enough memory for this; see docs/scaling.md for ways to use less.", 1)
     sys.exit(code or 0)
+
+
+def _stop_quietly() -> NoReturn:
+    """End with success when the reader of the output has seen enough, as `head` does."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python flushes again
+    sys.exit(0)
 
 
 def _fail(message: str, code: int) -> NoReturn:

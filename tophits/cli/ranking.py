@@ -19,6 +19,9 @@ from tophits.reports.ranking import Ranking
 @options.level_option("page", "What the nodes are.  [default: page]")
 @click.option("--hubs", is_flag=True, help="Rank hubs: reversed PageRank, or out-degree.")
 @options.count_option(20, "nodes; 0 for all")
+@click.option("--stored", is_flag=True, help="Rank only the stored pages, among themselves.")
+@click.option("--filter", "text", default="", metavar="TEXT", help="List only names with this.")
+@click.option("--tag", multiple=True, metavar="KEY=VALUE", help="List only sites with this tag.")
 @click.option(
     "--between", type=click.Choice(["host", "site", "domain"]), help="Count only such links."
 )
@@ -36,17 +39,21 @@ from tophits.reports.ranking import Ranking
 @options.format_option()
 @options.setting_options(RankSettings)
 def rank_command(collection: Collection, output: str, **request: Any) -> None:
-    """Rank all pages, hosts or domains."""
+    """Rank all pages, sites, hosts or domains."""
     show(collection.rank(**request), output, _print_ranking)
 
 
 def _print_ranking(ranking: Ranking) -> None:
-    summary = f"{counted(ranking.total, ranking.level)} by {ranking.method}"
+    noun = f"stored {ranking.level}" if ranking.stored else ranking.level
+    summary = f"{counted(ranking.total, noun)} by {ranking.method}"
     summary += " as hubs" if ranking.hubs else ""
     if ranking.steps:
         summary += f" ({counted(ranking.steps, 'step')}, residual {ranking.residual:.1e})"
     click.echo(styled(summary, dim=True) + "\n")
-    rows = ((at, n.score, n.node, shortened(n.title, 50)) for at, n in enumerate(ranking, 1))
+    rows = (
+        (row["rank"], row["score"], row["node"], shortened(row["title"], 50))
+        for row in ranking.to_records()
+    )
     table(("rank", "score", ranking.level, "title"), rows)
 
 

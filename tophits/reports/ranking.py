@@ -132,7 +132,7 @@ def _passing(index: Index, level: Level, listed: RankFilter) -> Array | None:
     return passing
 
 
-def is_precomputed(index: Index, request: RankRequest) -> bool:
+def is_stored(index: Index, request: RankRequest) -> bool:
     """Say whether the index holds the answer."""
     settings = RankSettings(**index.fact("pagerank")["settings"])
     return request == RankRequest(settings, level=request.level)
@@ -146,7 +146,7 @@ def solve(
 ) -> tuple[Array, dict[str, Any]]:
     """Return every node's score, 0 for any that is left out, and how the iteration went."""
     level, between = request.level, request.between
-    if is_precomputed(index, request):
+    if is_stored(index, request):
         return index.array(f"{level}.pagerank"), dict(index.fact("pagerank")["runs"][level])
     from tophits.index.links.stored_graph import StoredGraph  # which needs SciPy
 

@@ -148,6 +148,9 @@ RANK = Endpoint(
         _LEVEL,
         _HUBS,
         _count("nodes", 20, MOST_ROWS),
+        Parameter("stored", "Rank only the stored pages, among themselves.", bool),
+        Parameter("text", "List only the nodes whose name or title holds these words."),
+        Parameter("tag", "List only the sites with this tag, as KEY=VALUE."),
     ),
     slow=True,
 )
