@@ -41,6 +41,7 @@ if TYPE_CHECKING:
     from tophits.reports.sites import Sites
     from tophits.reports.stability import Stability
     from tophits.reports.status import Status
+    from tophits.reports.tag_prediction import TagPredictions
     from tophits.reports.topics import Topics
     from tophits.search.evaluation import Evaluation
 
@@ -323,8 +324,20 @@ class Collection:
 
     def import_tags(self, source: str | PathLike[str] | Mapping[str, Mapping[str, str]]) -> Sites:
         """Take tags from a spreadsheet with a row for each site, or as tags by site or URL."""
-        rows = list(source.items()) if isinstance(source, Mapping) else []
+        from tophits.importers.name_lists import read_name_list
+
+        if isinstance(source, Mapping):
+            rows = list(source.items())
+        else:
+            rows = [(row.name, row.tags) for row in read_name_list(Path(source))]
         return self._edit_sites(lambda editor: editor.tag_rows(rows))
+
+    def predict_tag(self, key: str, *, n: int = 0) -> TagPredictions:
+        """Suggest a tag's value for the sites that lack it, the surest first. Nothing is stored."""
+        from tophits.reports.tag_prediction import predict_tag
+
+        with self._readers.index() as index:
+            return predict_tag(index, key, count_of(n))
 
     def graph(self, level: Level = "page", *, query: str | None = None, **settings: Any) -> Graph:
         """Return a level's graph, or a query's base set, as a SciPy matrix with labels."""

@@ -153,3 +153,47 @@ def test_the_command_takes_its_flags_before_or_after_its_verb(web, command_line)
         "junk.example": ("dropped", {}),
         "uni.example": ("kept", {"a": "b=c"}),
     }
+
+
+def test_the_table_of_sites_can_be_edited_and_imported_again(web, tmp_path):
+    web.tag_sites(ANN, ["kind==SUM(A1)", "pages=many"])
+    text = web.sites().to_csv().replace("junk.example,1,kept", "junk.example,1,dropped")
+    (tmp_path / "sites.csv").write_text(text, encoding="utf-16")
+    other = of_pages(tmp_path / "other", PAGES)
+
+    other.import_tags(tmp_path / "sites.csv")
+
+    assert {s.site: s.tags for s in other.sites() if s.tags} == {
+        "medium.com/@ann": {"kind": "=SUM(A1)", "pages": "many"}
+    }
+    assert urls(other.search("pills", exact=True)) == []
+
+
+def test_a_tag_is_predicted_from_topics_where_no_link_tells(tmp_path):
+    words = {"sky": "telescope nebula comet orbit", "food": "flour oven sourdough crust"}
+    pages = [
+        page(f"https://{kind}{n}.example/", f"{text} {text.split()[n % 4]} " * 10)
+        for kind, text in words.items()
+        for n in range(8)
+    ]
+    web = of_pages(tmp_path, pages, topics=2)
+    web.import_tags({f"{kind}{n}.example": {"about": kind} for kind in words for n in range(3)})
+    before = web.sites().to_dict()
+
+    found = web.predict_tag("about")
+
+    assert {each.site: each.value for each in found} == {
+        f"{kind}{n}.example": kind for kind in words for n in range(3, 8)
+    }
+    assert (found.accuracy, found.baseline, found.tagged) == (1, 0.5, 6)
+    assert web.sites().to_dict() == before
+
+
+def test_tags_that_follow_nothing_are_said_to_be_unpredictable(tmp_path):
+    web = of_edges(tmp_path, " ".join(f"n{n}>n{(n + 1) % 20}" for n in range(20)))
+    web.import_tags({f"n{n}": {"side": "ab"[n % 2]} for n in range(18)})
+
+    found = web.predict_tag("side")
+
+    assert found.accuracy < found.baseline
+    assert "no better than guessing" in found.notes[-1]

@@ -13,6 +13,7 @@ from tophits.collection import Collection
 from tophits.common.answers import plain
 from tophits.common.errors import UsageError
 from tophits.common.formatting import counted
+from tophits.common.urls import seed_url
 from tophits.config.crawl import CrawlSettings
 from tophits.config.index import IndexSettings
 from tophits.config.rank import RankSettings
@@ -64,11 +65,15 @@ def crawl_command(
     """
     from tophits.importers.seeds import read_seeds
 
-    urls = [*seed, *(url for path in seeds for url in read_seeds(path))]
+    listed = {url: tags for path in seeds for url, tags in read_seeds(path).items()}
+    urls = [*seed, *listed]
     if not urls and not collection.path.exists():
         raise UsageError("Give a URL to start from, as in `tophits crawl https://example.org/`.")
     with meter(quiet=quiet) as progress:
         report = collection.crawl(urls, index=False, on_progress=progress, **settings)
+    if tagged := {seed_url(url): tags for url, tags in listed.items() if tags}:
+        for note in collection.import_tags(tagged).notes:
+            warn(note)
     if output == "table":
         print_crawl(report)
     interrupted = report.ended == "interrupted"

@@ -1,7 +1,7 @@
 """`sites`, and its commands for curating a collection."""
 
 import re
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -12,6 +12,9 @@ from tophits.collection import Collection
 from tophits.common.errors import UsageError
 from tophits.common.formatting import counted, shortened
 from tophits.reports.sites import ORDERS, Sites
+
+if TYPE_CHECKING:
+    from tophits.reports.tag_prediction import TagPredictions
 
 _TAG = re.compile(r"[^/=]*=")
 
@@ -130,7 +133,16 @@ def _suggest(collection: Collection, n: int, output: str) -> None:
     show(collection.suggest_sites(n=n), output, _print_suggestions)
 
 
-for _command in (_list, _drop, _keep, _define, _tag, _import, _suggest):
+@options.command("predict")
+@click.argument("key")
+@options.count_option(0, "sites; 0 for all")
+@options.format_option()
+def _predict(collection: Collection, key: str, n: int, output: str) -> None:
+    """Suggest a tag for the sites that lack it; nothing is stored."""
+    show(collection.predict_tag(key, n=n), output, _print_predictions)
+
+
+for _command in (_list, _drop, _keep, _define, _tag, _import, _suggest, _predict):
     sites_command.add_command(_command)
 
 
@@ -154,3 +166,12 @@ def _print_sites(found: Sites) -> None:
 def _print_suggestions(found: Sites) -> None:
     rows = [(site.cited_by, site.site, site.url) for site in found]
     table(("cited by", "site", "start at"), rows)
+
+
+def _print_predictions(found: "TagPredictions") -> None:
+    rows = [(each.site, each.value, f"{each.confidence:.2f}") for each in found]
+    table(("site", styled(found.key), "confidence"), rows)
+    click.echo(
+        f"Cross-validated on {counted(found.tagged, 'tagged site')}: {found.accuracy:.0%} right,"
+        f" against {found.baseline:.0%} for the commonest value."
+    )

@@ -90,11 +90,13 @@ class SiteEditor:
             sites.set_tags(self._connection, name, changes)
             self.changed.append(name)
 
-    def tag_rows(self, rows: Iterable[tuple[str, Mapping[str, str]]]) -> None:
+    def tag_rows(self, rows: Sequence[tuple[str, Mapping[str, str]]]) -> None:
         """Take each row's cells as the tags of its site, known or not. Blank cells change nothing.
 
         A `status` of kept or dropped sets that. The other columns that we export are passed over.
         """
+        if not any(row for _, row in rows):
+            raise UsageError("There are no tags; give columns such as `site,kind`, under a header.")
         given: dict[str, dict[str, str]] = {}
         for typed, row in rows:
             name = self._site_of(typed)

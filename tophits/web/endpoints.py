@@ -17,6 +17,7 @@ from tophits.reports.ranking import Ranking
 from tophits.reports.related import Related
 from tophits.reports.sites import ORDERS, Sites
 from tophits.reports.status import Status
+from tophits.reports.tag_prediction import TagPredictions
 from tophits.reports.topics import Topics
 from tophits.search.query import MAX_QUERY_LENGTH
 from tophits.search.results import Comparison, Results
@@ -189,6 +190,17 @@ SUGGESTED_SITES = Endpoint(
     (_count("sites", 20, MOST_ROWS),),
     slow=True,
 )
+PREDICTED_TAGS = Endpoint(
+    "sites/predict",
+    "A tag's likely value for each site that lacks it.",
+    Collection.predict_tag,
+    TagPredictions,
+    (
+        Parameter("key", "The tag's key.", required=True),
+        _count("sites; all if left out", None, MOST_ROWS),
+    ),
+    slow=True,
+)
 STATUS = Endpoint(
     "status",
     "Counts, top hosts, skipped and broken URLs, and a running crawl's progress.",
@@ -210,5 +222,6 @@ ENDPOINTS: tuple[Endpoint[Report], ...] = (
     RELATED,
     SITES,
     SUGGESTED_SITES,
+    PREDICTED_TAGS,
     STATUS,
 )

@@ -15,7 +15,7 @@ from tophits.web import endpoints as api
 from tophits.web.figures import NETWORK_NODES, Figure, base_figure, map_figure, topic_figure
 from tophits.web.networks import TopicMap
 from tophits.web.rendering import render
-from tophits.web.site_editing import edit_sites, sites_page
+from tophits.web.site_editing import edit_sites, predictions_page, sites_page
 
 View: TypeAlias = Callable[[Request], Response]
 
@@ -153,6 +153,7 @@ ROUTES = [
     Route("/profile", profile),
     Route("/sites", sites_page),
     Route("/sites", edit_sites, methods=["POST"]),
+    Route("/sites/predict", predictions_page),
     Route("/overview", overview),
     Route("/api", reference),
 ]

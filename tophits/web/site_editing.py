@@ -31,6 +31,12 @@ def sites_page(request: Request) -> Response:
     return render(request, "sites", asked=asked, found=found, suggested=suggested, token=token)
 
 
+def predictions_page(request: Request) -> Response:
+    asked = api.PREDICTED_TAGS.read(request)
+    found = api.PREDICTED_TAGS.ask(request, **({"n": _ROWS} | asked))
+    return render(request, "predictions", asked=asked, found=found)
+
+
 async def edit_sites(request: Request) -> Response:
     """Drop, keep or tag the ticked sites, and show the table again."""
     token = _token(request)
