@@ -68,7 +68,7 @@ index:
   topics: null
   # How to fit the anchors alone: nonneg for sites, greedy for paper.
   solver: null
-  # Where als and nonneg start from.
+  # Where solvers but greedy start from.
   start: greedy
   # The seed of a random start.
   seed: 0

@@ -13,7 +13,8 @@ from benchmarks.workspace import reading
 from tophits.analysis import SparseTensor
 from tophits.index.links.graph import endorsed
 from tophits.index.reader import Index
-from tophits.index.topics.counts import tally, terms_of
+from tophits.index.topics.counts import tally
+from tophits.index.topics.terms import terms_of
 from tophits.store import crawled
 
 
@@ -50,8 +51,8 @@ def page_tensor(db):
         ids, wording = np.unique(links.anchor, return_inverse=True)
         anchors = crawled.anchors(connection, ids.tolist())
     terms = terms_of([WORD.findall(anchor.lower()) or [""] for anchor in anchors], None)
-    counts = tally(links.source, links.target, wording, links.repeats, terms)
-    return SparseTensor(counts.coords, 1 + np.log(counts.values), (pages, pages, len(counts.keys)))
+    counts = tally(links.source, links.target, wording, links.repeats, terms.matrix)
+    return SparseTensor(counts[:3], 1 + np.log(counts.value), (pages, pages, len(terms.keys)))
 
 
 def _graphs(workspace):

@@ -74,13 +74,15 @@ def test_optimization_picks_its_factor(report):
 
 
 def test_the_greedy_fit_and_steps_are_those_of_the_listed_factors(report):
-    greedy, *als = report.solvers
+    greedy, *als, tucker = report.solvers
     norm = np.linalg.norm([1 + np.log(2), 1, 1, 1, 1, 1, 1])
     left = max(norm**2 - sum(factor.weight**2 for factor in report.factors), 0) ** 0.5
 
     assert greedy.fit == pytest.approx(1 - left / norm, abs=1e-6)
     assert (greedy.steps, len(report.steps)) == (sum(report.steps), len(report.factors))
     assert [(each.name, each.start) for each in als] == [("als", "random"), ("als", "greedy")]
+    assert (tucker.name, tucker.fit) == ("tucker", pytest.approx(1))
+    assert "<th>Tucker</th>" in report.to_html()
 
 
 def test_each_published_table_stands_beside_our_nearest(report):

@@ -24,10 +24,10 @@ class IndexSettings:
     topics: int | None = setting(
         None, "How many topics to look for; the paper preset has 20.", least=1, most=1000
     )
-    solver: Literal["greedy", "als", "nonneg"] | None = setting(
+    solver: Literal["greedy", "als", "nonneg", "tucker"] | None = setting(
         None, "How to fit the anchors alone: nonneg for sites, greedy for paper."
     )
-    start: Literal["greedy", "random"] = setting("greedy", "Where als and nonneg start from.")
+    start: Literal["greedy", "random"] = setting("greedy", "Where solvers but greedy start from.")
     seed: int = setting(0, "The seed of a random start.", least=0)
     level: Level | None = setting(
         None, "What the hubs and authorities of topics are: hosts, or pages in a one-site crawl."

@@ -11,7 +11,7 @@ from tophits.common.errors import TophitsError, UsageError
 from tophits.common.progress import OnProgress, Progress, silent
 from tophits.common.records import Edge, Page, Redirect, Skip
 from tophits.common.workers import WorkerPool
-from tophits.importers.items import Item, Note, Problem
+from tophits.importers.items import Item, ItemSources, Note, Problem
 from tophits.importers.reading import Sources
 from tophits.importers.report import ImportReport
 from tophits.store.database import transaction, writing
@@ -40,13 +40,16 @@ def import_files(
     paths = list(dict.fromkeys(map(Path, files)))
     if not paths:
         raise UsageError("Name at least one file to import.")
-    sources = Sources(paths, base_url)
+    with WorkerPool() as workers:
+        return import_sources(Path(db), Sources(paths, base_url, workers), on_progress)
+
+
+def import_sources(db: Path, sources: ItemSources, on_progress: OnProgress) -> ImportReport:
+    """Store what some files hold, wherever they are read."""
     with ExitStack() as stack:
-        workers = stack.enter_context(WorkerPool())
-        run = _Import(Path(db), stack, sources, on_progress)
-        for path in paths:
-            run.take(workers.finish(sources.scan(path)), path)
-        run.take(workers.finish(sources.revisited()), None)
+        run = _Import(db, stack, sources, on_progress)
+        for items, name, is_folder in sources.files():
+            run.take(items, name, is_folder)
         return run.report()
 
 
@@ -54,7 +57,7 @@ class _Import:
     """Stores items and counts them. The collection is opened at the first that is of use."""
 
     def __init__(
-        self, db: Path, stack: ExitStack, sources: Sources, on_progress: OnProgress
+        self, db: Path, stack: ExitStack, sources: ItemSources, on_progress: OnProgress
     ) -> None:
         self._db, self._stack, self._sources, self._on_progress = db, stack, sources, on_progress
         self._transaction = ExitStack()
@@ -65,7 +68,7 @@ class _Import:
         self._problems: list[Problem] = []
         self._notes: list[str] = []
 
-    def take(self, items: Iterator[Item], path: Path | None) -> None:
+    def take(self, items: Iterator[Item], name: str | None, is_folder: bool) -> None:
         """Store one file's items. An edge list goes in whole, as its repeated rows add up."""
         edges_before, is_empty = self._edges, True
         self._problem_room = PROBLEMS_PER_FILE
@@ -73,9 +76,9 @@ class _Import:
             is_empty = False
             self._store(batch)
             self._show_progress()
-        if is_empty and path and not self._sources.has_revisits:
-            cause = "it holds no HTML files" if path.is_dir() else "it holds no pages or links"
-            self._take_problem(Problem(str(path), "", cause))
+        if is_empty and name and not self._sources.revisits:
+            cause = "it holds no HTML files" if is_folder else "it holds no pages or links"
+            self._take_problem(Problem(name, "", cause))
         if self._edges > edges_before:
             self._writer().store_edges()
         self._commit()

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Protocol, TypeAlias
 
 from tophits.common.records import Edge, Record
 from tophits.common.workers import WorkerJob
@@ -31,3 +31,19 @@ class Note:
 Item: TypeAlias = Record | Edge | Problem | Note
 #: Readers leave slow parsing as jobs, so that it can run in other processes.
 Scan: TypeAlias = Iterator[Item | WorkerJob[Item]]
+
+
+class ItemSources(Protocol):
+    """The files of one import, read in this process or on a cluster."""
+
+    total_bytes: int | None
+
+    @property
+    def bytes_read(self) -> int: ...
+
+    @property
+    def revisits(self) -> object:
+        """True while some revisit is waiting for its body."""
+
+    def files(self) -> Iterator[tuple[Iterator[Item], str | None, bool]]:
+        """Yield each file's items, its name and whether it is a folder; revisits come unnamed."""

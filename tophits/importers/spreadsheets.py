@@ -55,6 +55,5 @@ def _cell_text(value: object) -> str:
         text = repr(float(value)).removesuffix(".0")
         return f"{text}0" if text[-4:-3] == "." and "e" not in text else text
     text = "" if value is None else " ".join(str(value).split())
-    return (
-        '"' + text.replace('"', '""') + '"' if '"' in text or (text[:1] in "#%/" and text) else text
-    )
+    needs_quotes = '"' in text or text.startswith(("#", "%", "/"))
+    return '"' + text.replace('"', '""') + '"' if needs_quotes else text

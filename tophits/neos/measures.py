@@ -8,7 +8,15 @@ from functools import partial
 import numpy as np
 from scipy.sparse import csr_array
 
-from tophits.analysis import Factors, SparseTensor, cp_als, greedy_parafac, singular_pairs
+from tophits.analysis import (
+    Factors,
+    SparseTensor,
+    Tucker,
+    cp_als,
+    greedy_parafac,
+    singular_pairs,
+    tucker,
+)
 from tophits.common.arrays import Array
 from tophits.common.urls import host_of
 from tophits.reports.matrices import Graph
@@ -21,7 +29,7 @@ _SINGULAR_VECTORS = 10
 # Less than this would be shown as 0.00.
 _FAINT = 0.005
 # A quick fit is timed again, since one timing of it is mostly noise.
-_MOST_TIMINGS, _QUICK_SECONDS = 3, 0.3
+_MAX_TIMINGS, _QUICK_SECONDS = 3, 0.3
 
 
 @dataclass(frozen=True)
@@ -35,8 +43,11 @@ class SingularVector:
 
 
 @dataclass(frozen=True)
-class Solver:
-    """How one solver did on the tensor. `steps` are summed over greedy factors."""
+class SolverRun:
+    """How one solver did on the tensor. `steps` are summed over greedy factors.
+
+    `numbers` counts those that the model holds: its weights or its core, and its vectors.
+    """
 
     name: str
     start: str
@@ -45,6 +56,7 @@ class Solver:
     steps: int
     seconds: float
     converged: bool
+    numbers: int
 
 
 def published_matrix(pages: Graph, level: str) -> tuple[csr_array, list[str]]:
@@ -80,21 +92,26 @@ def _end(vector: Array, sign: int, labels: list[str]) -> list[NodeScore]:
     return [NodeScore(labels[at], float(vector[at])) for at in best if abs(vector[at]) >= _FAINT]
 
 
-def timed_solvers(tensor: SparseTensor) -> list[Solver]:
-    """Fit the tensor greedily, and by ALS from two starts; the greedy start's time is included."""
+def timed_solvers(tensor: SparseTensor) -> list[SolverRun]:
+    """Fit the tensor greedily, by ALS from two starts, and by Tucker; times include the start."""
     return [
         _timed("greedy", "ones", partial(greedy_parafac, tensor, FACTORS)),
         _timed("als", "random", partial(cp_als, tensor, FACTORS, start="random")),
         _timed("als", "greedy", partial(cp_als, tensor, FACTORS, start="greedy")),
+        _timed("tucker", "svd", partial(tucker, tensor, FACTORS)),
     ]
 
 
-def _timed(name: str, start: str, solve: Callable[..., Factors]) -> Solver:
+def _timed(name: str, start: str, solve: Callable[..., Factors | Tucker]) -> SolverRun:
     solve(max_steps=1)  # so that no solver is charged for loading or compiling code
     times: list[float] = []
-    while len(times) < _MOST_TIMINGS and sum(times) < _QUICK_SECONDS:
+    while len(times) < _MAX_TIMINGS and sum(times) < _QUICK_SECONDS:
         began = time.perf_counter()
         found = solve()
         times.append(time.perf_counter() - began)
-    steps, converged = sum(found.steps), bool(found.converged)
-    return Solver(name, start, found.rank, float(found.fit), steps, min(times), converged)
+    if isinstance(found, Tucker):
+        rank, steps, arrays = max(found.core.shape), found.steps, (found.core, *found.factors)
+    else:
+        rank, steps, arrays = found.rank, sum(found.steps), (found.weights, *found.matrices)
+    fit, numbers = float(found.fit), sum(array.size for array in arrays)
+    return SolverRun(name, start, rank, fit, steps, min(times), bool(found.converged), numbers)

@@ -12,7 +12,7 @@ from tophits.common.answers import plain
 from tophits.common.errors import UsageError
 from tophits.common.escaping import printable
 from tophits.neos import plan
-from tophits.neos.measures import SingularVector, Solver
+from tophits.neos.measures import SingularVector, SolverRun
 from tophits.neos.plot import steps_plot
 from tophits.neos.published import Published
 from tophits.reports.topics import Topic
@@ -56,7 +56,7 @@ class NeosReport:
     hits: list[SingularVector]
     factors: list[Topic]
     steps: list[int]
-    solvers: list[Solver]
+    solvers: list[SolverRun]
     pick: Pick
     published: list[Published] | None
     settings: dict[str, Any]

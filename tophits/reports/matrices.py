@@ -6,13 +6,15 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from tophits.analysis.tensors.factors import Factors
+from tophits.analysis.tensors.hooi import Tucker
 from tophits.analysis.tensors.sparse_tensor import SparseTensor
 from tophits.common.arrays import Array
 from tophits.config.index import Level
 from tophits.config.search import SearchSettings
 from tophits.index.links.nodes import NodeState
 from tophits.index.reader import Index
-from tophits.index.topics.stored import stored_topics
+from tophits.index.topics.stored import SparseFactors, stored_topics
+from tophits.index.tucker_query import stored_core
 from tophits.search.baseset import base_set_of
 from tophits.search.neighbourhood import rank_base_set
 from tophits.store import crawled
@@ -41,12 +43,16 @@ class LabelledTensor:
 
 @dataclass(frozen=True, eq=False)
 class LabelledFactors:
-    """The stored factors, each vector within `error` of the fitted one, and their rows' labels."""
+    """The stored factors, each vector within `error` of the fitted one, and their rows' labels.
+
+    With the Tucker solver, `tucker` is the model, and `factors` are its topics.
+    """
 
     factors: Factors
     nodes: list[str]
     terms: list[str]
     error: float
+    tucker: Tucker | None = None
 
 
 def whole_graph(index: Index, level: Level) -> Graph:
@@ -96,7 +102,12 @@ def stored_factors(index: Index) -> LabelledFactors:
         steps=tuple(facts.steps),
         converged=facts.converged,
     )
-    return LabelledFactors(factors, nodes, terms, facts.error)
+    tucker = None
+    if facts.solver == "tucker":
+        u, v = (SparseFactors(index, f"{r}_basis").dense(len(nodes)) for r in ("hub", "authority"))
+        core, progress = stored_core(index).copy(), (facts.fit, facts.steps[0], facts.converged)
+        tucker = Tucker(core, (u, v, factors.terms), *progress)
+    return LabelledFactors(factors, nodes, terms, facts.error, tucker)
 
 
 def _labels(index: Index) -> tuple[list[str], list[str]]:

@@ -14,7 +14,6 @@ from tophits.analysis.tensors.sparse_tensor import SparseTensor, joint_mode, run
 from tophits.analysis.vectors import Floats, Ints, length
 from tophits.common.errors import UsageError
 
-MODES = (0, 1, 2)
 # With fewer entries, SciPy has finished before the kernels have compiled.
 COMPILE_FROM = 250_000
 
@@ -129,7 +128,7 @@ class _FoldedMttkrp:
 class CompactedTensor:
     """A tensor without its empty slices, where every factor is zero anyway."""
 
-    entries: SparseTensorOperator
+    entries: TensorOperator
     used: list[Ints]
     shape: tuple[int, ...]
 
