@@ -247,32 +247,30 @@ class Collection:
     def communities(
         self,
         query: str | None = None,
-        method: str = "svd",
+        method: str | None = None,
         *,
         level: Level | None = None,
         n: int = 5,
         size: int = 10,
         **settings: Any,
     ) -> Communities:
-        """Find communities in the whole graph or a query's base set, by "svd" or "removal"."""
-        from tophits.reports import communities
+        """Find a query's "senses", or communities by links alone, by "svd" or "removal"."""
+        from tophits.reports.communities import find_communities
 
-        if query is not None and level not in (None, "page"):
-            raise UsageError("A query's communities are made of pages; leave out the level.")
         count, chosen = whole_number(n, "n", least=1), changed(self.config.search, settings)
+        level, members = level and choice("level", level, LEVELS), count_of(size, "size")
         with self._readers.index() as index:
-            if query is None:
-                scope = communities.whole_graph(index, level and choice("level", level, LEVELS))
-            else:
-                scope = communities.query_graph(index, query, chosen)
-            return communities.find_communities(index, scope, method, count, count_of(size, "size"))
+            return find_communities(index, query, method, level, chosen, count=count, size=members)
 
-    def related(self, url: str, *, level: Level | None = None, n: int = 10) -> Related:
-        """Return the pages, or hosts, nearest to one by co-citation and by co-reference."""
+    def related(
+        self, url: str, method: str = "similar", *, level: Level | None = None, n: int = 10
+    ) -> Related:
+        """Return the nodes most "similar" to one by words and links, or with the same "role"."""
         from tophits.reports.related import find_related
 
+        level = level and choice("level", level, LEVELS)
         with self._readers.index() as index:
-            return find_related(index, url, level and choice("level", level, LEVELS), count_of(n))
+            return find_related(index, url, method, level, count_of(n))
 
     def profile(self, url: str, *, level: Level | None = None, n: int = 10) -> Profile:
         """Describe a page or host: its rank, who links to it and in what words, where it links."""

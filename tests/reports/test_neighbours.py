@@ -53,6 +53,83 @@ def test_communities_split_the_senses_of_a_word_and_name_them(tmp_path, method):
         assert all(each.terms[0].term in node.node for node in each.authorities + each.hubs)
 
 
+def senses_of_mercury():
+    """Two senses that no link tells apart, one that only links do, and a stray page."""
+    said = {"planet": "orbit sun crater", "metal": "liquid toxic thermometer"}
+    pages = [page("https://stray.example/", "mercury outboard", ["https://boats.example/"])]
+    for sense, words in said.items():
+        for n in range(4):
+            links = ["https://portal.example/", f"https://{sense}{n}.example/more"]
+            pages += [page(f"https://{sense}{n}.example/", f"mercury {sense} {words}", links)]
+            pages += [page(links[1], f"mercury {sense} {words.split()[n % 3]}")]
+    gods = [(f"https://god{n}.example/", "mercury") for n in range(2)]
+    return pages + [page(f"https://god-fan{n}.example/", "mercury", gods) for n in range(3)]
+
+
+def test_a_query_s_communities_are_its_senses_and_a_stray_page_is_none(tmp_path):
+    found = of_pages(tmp_path, senses_of_mercury()).communities("mercury")
+    hosts = [{node.node[8:11] for node in each.authorities + each.hubs} for each in found]
+
+    assert found.method == "senses"
+    assert sorted(map(sorted, hosts)) == [["god"], ["met"], ["pla"]]
+    assert {each.terms[0].term for each in found if each.terms} == {"planet", "metal"}
+    assert all(len(each.authorities) > 1 and len(each.hubs) > 1 for each in found)
+    assert sum(each.strength for each in found) < 1
+
+
+def test_senses_need_a_query_and_say_when_there_are_too_few_pages(tmp_path):
+    collection = of_pages(tmp_path, senses_of_mercury())
+
+    assert "too few" in collection.communities("outboard").notes[0]
+    assert collection.communities("zebra").notes == ("No page matches the query.",)
+    assert collection.communities("mercury", plain=True).method == "svd"
+    with pytest.raises(tophits.UsageError, match="Give a query"):
+        collection.communities(method="senses")
+
+
+def test_by_links_alone_a_query_s_community_has_several_hubs_and_authorities(tmp_path):
+    found = of_pages(tmp_path, senses_of_mercury()).communities("mercury", "svd")
+
+    assert [(len(each.authorities), len(each.hubs)) for each in found] == [(2, 3)]
+
+
+def test_similar_pages_come_from_words_or_links_and_best_from_both(tmp_path):
+    texts = {"own": "heron egret", "both": "heron egret", "words": "heron egret", "links": "ferry"}
+    pages = [page(f"https://{name}.example/", text) for name, text in texts.items()]
+    listed = [f"https://{name}.example/" for name in ("own", "both", "links")]
+    pages += [
+        page("https://list.example/", "bookmarks", listed),
+        page("https://far.example/", "rye"),
+    ]
+    collection = of_pages(tmp_path, pages)
+
+    for name in ("https://own.example/", "own.example"):
+        found = collection.related(name)
+        assert [near.node for near in found.similar] == [
+            name.replace("own", other) for other in ("both", "words", "links")
+        ]
+    assert found.to_csv().splitlines()[1].startswith("similar,both.example,1")
+
+
+def test_a_role_is_found_in_groups_that_share_no_link_and_are_weaker(tmp_path):
+    edges = [(f"{g}-hub{h}", f"{g}-top") for g in "ab" for h in range(3)]
+    edges += [(f"{g}-hub0", f"{g}-side") for g in "ab"]
+    edges += [(f"dense{i}", f"dense{j}") for i in range(8) for j in range(8) if i != j]
+    collection = of_edges(tmp_path, edges)
+
+    for part in ("top", "side", "hub0"):
+        best, second = collection.related(f"a-{part}", "role").role[:2]
+        assert (best.node, best.score) == (f"b-{part}", pytest.approx(1))
+        assert second.score < 0.9
+
+
+def test_roles_are_refused_in_too_large_a_graph(topical, monkeypatch):
+    monkeypatch.setattr("tophits.reports.roles.MAX_LINKS", 5)
+
+    with pytest.raises(tophits.UsageError, match=r"at most .* 5 links.*--level host"):
+        topical.related("https://chess-club.example/", "role")
+
+
 def test_polblogs_has_a_liberal_and_a_conservative_community(tmp_path):
     leaning = dict(table_rows(shared("graphs/polblogs.labels.tsv")))
     found = of_file(tmp_path, shared("graphs/polblogs.tsv")).communities(n=2, size=50)

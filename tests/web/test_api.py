@@ -10,6 +10,7 @@ from jsonschema import Draft202012Validator
 from tests.web.webs import imported, record, served, three_subjects
 from tophits.cli import tophits as command_line
 from tophits.config.search import METHODS
+from tophits.web.endpoints import ENDPOINTS
 
 EXAMPLES = {"q": "heron", "url": "heron.example", "explain": "true"}
 
@@ -80,7 +81,7 @@ def closed(description):
 def test_real_answers_match_the_description(client):
     description = client.get("/api/openapi.json").json()
     assert description == client.get("/openapi.json").json()
-    assert len(description["paths"]) == 10
+    assert len(description["paths"]) == len(ENDPOINTS)
 
     for path, operations in description["paths"].items():
         names = [each["name"] for each in operations["get"]["parameters"]]
@@ -104,7 +105,8 @@ def test_the_described_choices_and_bounds_are_the_real_ones(client):
             if "maximum" in schema and each["name"] != "topic":
                 expected |= {0: 400, 1: 200, schema["maximum"]: 200, schema["maximum"] + 1: 400}
             for value, code in expected.items():
-                reply = client.get(path, params=needed | {each["name"]: value})
+                query = {"q": "heron"} if value == "senses" else {}
+                reply = client.get(path, params=needed | query | {each["name"]: value})
                 assert reply.status_code == code, reply.url
 
 

@@ -96,7 +96,10 @@ def test_markup_stays_text_and_every_link_works_or_is_on_the_web(marked_up):
     pages += [read(marked_up, "/profile", url=name) for name in (MARKUP, SCRIPT_NAME)]
     kinds = {}
     for page in pages:
-        assert [tag["src"] for tag in page.select("script")] == ["/static/app.js"]
+        assert [tag["src"] for tag in page.select("script")] in (
+            ["/static/app.js", "/static/box.js"],
+            ["/static/app.js", "/static/search.js"],
+        )
         assert not page.select("[onerror], [style], style, main img")
         assert not {"\u202e", "\x1b"} & set(page.text)
         for link in page.select("a"):

@@ -1,12 +1,15 @@
 """Small collections, and a real server for one."""
 
 import json
+import secrets
 from contextlib import contextmanager
 from threading import Thread
 
 import httpx
 
 import tophits
+from tophits.web.options import ServerOptions
+from tophits.web.origins import allowed_origins
 from tophits.web.server import listen, make_server, url_of
 
 SUBJECTS = {
@@ -78,10 +81,12 @@ def imported(folder, pages, *, index=True):
 
 
 @contextmanager
-def served(collection, names=()):
+def served(collection, names=(), *, origins=(), search_only=False, edit=False):
     """Serve a collection on a free port, and yield a client of it."""
     with collection, listen("127.0.0.1", 0) as listener:
-        server = make_server(collection, names)
+        token = secrets.token_urlsafe() if edit else None
+        options = ServerOptions(tuple(names), allowed_origins(origins), search_only, token)
+        server = make_server(collection, options)
         thread = Thread(target=server.run, args=([listener],))
         client = httpx.Client(base_url=url_of(listener), trust_env=False, verify=False, timeout=60)
         thread.start()

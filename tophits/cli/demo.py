@@ -70,7 +70,7 @@ def _tour(collection: Collection, query: str) -> None:
     show(results, "table", print_results)
     senses = collection.communities(query, n=_SENSES, size=2)
     if results.total and senses:
-        heading(f"The senses of “{query}”, told apart by who links to whom")
+        heading(f"The senses of “{query}”, told apart by words and links")
         show(senses, "table", print_communities)
 
 

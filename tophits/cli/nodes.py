@@ -18,11 +18,17 @@ _level_option = options.level_option(None, "What URL names; a bare host name is 
 
 @options.command("related")
 @click.argument("url")
+@click.option(
+    "--method",
+    type=click.Choice(["similar", "role"]),
+    default="similar",
+    help="By words and links, or by the part played in the graph.  [default: similar]",
+)
 @_level_option
 @options.count_option(10, "by each measure; 0 for all")
 @options.format_option()
 def related_command(collection: Collection, output: str, **request: Any) -> None:
-    """Find the pages or hosts that share links with one."""
+    """Find the pages or hosts most like one."""
     show(collection.related(**request), output, _print_related)
 
 
@@ -39,13 +45,15 @@ def profile_command(collection: Collection, output: str, **request: Any) -> None
 def _print_related(found: "Related") -> None:
     click.echo(styled(f"Related to {found.node}", dim=True))
     for title, nodes in (
+        ("Most alike, by words and links", found.similar),
         ("Linked from the same places (co-citation)", found.cocitation),
         ("Linking to the same places (co-reference)", found.coreference),
+        ("Playing the same part in the graph", found.role),
     ):
         if nodes:
             heading(title)
             rows = [(f"{near.score:.3f}", near.node, shortened(near.title, 50)) for near in nodes]
-            table(("cosine", found.level, "title"), rows)
+            table(("score", found.level, "title"), rows)
 
 
 def _print_profile(found: "Profile") -> None:

@@ -1,10 +1,15 @@
 """`tophits serve`."""
 
+import secrets
+
 import click
 
 from tophits.cli import options
 from tophits.cli.output import warn
 from tophits.collection import Collection
+from tophits.common.errors import UsageError
+from tophits.web.options import ServerOptions
+from tophits.web.origins import allowed_origins
 
 
 @options.command("serve")
@@ -24,15 +29,42 @@ from tophits.collection import Collection
     metavar="NAME",
     help="Also answer to this host name, as behind a proxy; may be repeated.",
 )
-def serve_command(collection: Collection, host: str, port: int, names: tuple[str, ...]) -> None:
+@click.option(
+    "--allow-origin",
+    "origins",
+    multiple=True,
+    metavar="URL",
+    help="Let this site's pages use the search box and the API; may be repeated.",
+)
+@click.option("--search-only", is_flag=True, help="Serve search, and nothing else.")
+@click.option(
+    "--edit", is_flag=True, help="Allow dropping and tagging sites on /sites; loopback only."
+)
+def serve_command(
+    collection: Collection,
+    *,
+    host: str,
+    port: int,
+    names: tuple[str, ...],
+    origins: tuple[str, ...],
+    search_only: bool,
+    edit: bool,
+) -> None:
     """Search and explore the collection in a browser."""
     from tophits.web.server import serve
 
-    serve(collection, host, port, names, _announce)
+    def announce(url: str, private: bool) -> None:
+        click.echo(f"Serving at {url}")
+        if origins:
+            tag = f'<script src="{url}static/box.js" defer></script>'
+            click.echo(f"For a search box, add to a page: {tag}", err=True)
+        click.echo("Press Ctrl+C to stop.", err=True)
+        if not private:
+            can = "search" if search_only else "read"
+            warn(f"There is no login: anyone who can reach this machine can {can} the collection.")
 
-
-def _announce(url: str, private: bool) -> None:
-    click.echo(f"Serving at {url}")
-    click.echo("Press Ctrl+C to stop.", err=True)
-    if not private:
-        warn("There is no login: anyone who can reach this machine can read the collection.")
+    if edit and search_only:
+        raise UsageError("--search-only has no page of sites to edit; leave out one of the two.")
+    token = secrets.token_urlsafe() if edit else None
+    chosen = ServerOptions(names, allowed_origins(origins), search_only, token)
+    serve(collection, host, port, chosen, announce)

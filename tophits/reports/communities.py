@@ -1,8 +1,8 @@
-"""Communities of a collection or of a query's base set, named by their anchors."""
+"""Communities of a collection or of a query's base set."""
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,9 @@ from scipy.sparse import csr_array
 from tophits.analysis.graphs.communities import communities
 from tophits.common.answers import Listing
 from tophits.common.arrays import Array, paired
+from tophits.common.errors import UsageError
 from tophits.common.escaping import valid_text
+from tophits.config.fields import choice
 from tophits.config.index import Level
 from tophits.config.search import SearchSettings
 from tophits.index.links.graph import endorsed, folded
@@ -20,15 +22,19 @@ from tophits.index.links.ranks import unweighted
 from tophits.index.reader import Index
 from tophits.index.topics.counts import wordings
 from tophits.reports.scores import NodeScore, TermScore, leading, leading_nodes
+from tophits.reports.senses import find_senses
 from tophits.reports.topics import members
 from tophits.search.baseset import base_set_of
 from tophits.search.neighbourhood import with_relevance
 from tophits.search.query import parse
 
+COMMUNITY_METHODS = ("senses", "svd", "removal")
 _DESCRIBED_AUTHORITIES = 30
 _SEVERAL_HOSTS = 3
 # A community, or a member of one, with less than this share of the best is not listed.
 _FAINT = 0.01
+_NO_MATCH = "No page matches the query."
+_NO_SENSES = "The pages that match are too few, or too little linked, to tell senses apart."
 
 
 @dataclass(frozen=True)
@@ -64,7 +70,7 @@ class Communities(Listing[Community]):
 
 
 @dataclass(frozen=True)
-class Scope:
+class CommunityGraph:
     """The graph to look in: its links, and the ascending nodes that its rows stand for."""
 
     query: str | None
@@ -74,7 +80,53 @@ class Scope:
     notes: list[str]
 
 
-def whole_graph(index: Index, level: Level | None) -> Scope:
+def find_communities(
+    index: Index,
+    query: str | None,
+    method: str | None,
+    level: Level | None,
+    settings: SearchSettings,
+    *,
+    count: int,
+    size: int | None,
+) -> Communities:
+    """Return up to `count` communities, each with its `size` leading members."""
+    by_text = query is not None and not settings.plain
+    method = choice("method", method or ("senses" if by_text else "svd"), COMMUNITY_METHODS)
+    if query is None:
+        if method == "senses":
+            raise UsageError("Give a query to find its senses, or use the method svd or removal.")
+        return _by_links(index, _whole_graph(index, level), method, count, size)
+    if level not in (None, "page"):
+        raise UsageError("A query's communities are made of pages; leave out the level.")
+    if method == "senses":
+        return _by_senses(index, query, settings, count, size)
+    return _by_links(index, _query_graph(index, query, settings), method, count, size)
+
+
+def _by_senses(
+    index: Index, query: str, settings: SearchSettings, count: int, size: int | None
+) -> Communities:
+    # Pages of one site on one sense link to each other, and often nothing else links to them.
+    base = base_set_of(index, query, replace(settings, between_hosts=False))
+    senses = find_senses(index, base, _stems(index, query))[:count]
+    listed = [
+        Community(
+            number,
+            sense.share,
+            _leading_terms(sense.terms, size),
+            *(
+                _members(index, "page", base.nodes, role, size)
+                for role in (sense.authorities, sense.hubs)
+            ),
+        )
+        for number, sense in enumerate(senses, 1)
+    ]
+    notes = [] if senses else [_NO_SENSES if len(base.nodes) else _NO_MATCH]
+    return Communities(valid_text(query), "senses", "page", listed, (*index.notes, *notes))
+
+
+def _whole_graph(index: Index, level: Level | None) -> CommunityGraph:
     """Return a level's graph without menus and footers; by default hosts, if several were read."""
     if level is None:
         read = index.array("page.host")[index.array("page.state") == NodeState.FETCHED]
@@ -86,51 +138,73 @@ def whole_graph(index: Index, level: Level | None) -> Scope:
     if level != "page":
         links = unweighted(folded(links, index.nodes(), level))
     links = links if links.nnz else index.matrix(level)
-    return Scope(None, level, np.arange(index.size(level)), links, [])
+    return CommunityGraph(None, level, np.arange(index.size(level)), links, [])
 
 
-def query_graph(index: Index, query: str, settings: SearchSettings) -> Scope:
+def _query_graph(index: Index, query: str, settings: SearchSettings) -> CommunityGraph:
     """Return a query's base set, with its links weighed as for searching."""
     base = base_set_of(index, query, settings)
-    notes = base.notes if len(base.nodes) else ["No page matches the query."]
+    notes = base.notes if len(base.nodes) else [_NO_MATCH]
     links = with_relevance(base, base.authority_links)
-    return Scope(valid_text(query), "page", base.nodes, links, notes)
+    return CommunityGraph(valid_text(query), "page", base.nodes, links, notes)
 
 
-def find_communities(
-    index: Index, scope: Scope, method: str, count: int, size: int | None
+def _by_links(
+    index: Index, graph: CommunityGraph, method: str, count: int, size: int | None
 ) -> Communities:
-    """Return up to `count` communities, each with its `size` leading members."""
-    found = communities(scope.links, count, method=method, weighted=True)
+    found = communities(graph.links, count, method=method, weighted=True)
     found = [each for each in found if each.strength >= _FAINT * found[0].strength]
-    said = [_anchor_terms(index, scope, each.hubs, each.authorities) for each in found]
-    everywhere = sum(said, Counter[str]())
-    asked = {index.analyser.stem(word) for word in parse(scope.query or "", index.analyser).words}
+    if graph.query is not None:  # one page and its links are no community, unless that is all
+        found = [
+            each for each in found if _several(each.hubs) and _several(each.authorities)
+        ] or found[:1]
+    said = [_anchor_terms(index, graph, each.hubs, each.authorities) for each in found]
+    everywhere, asked = sum(said, Counter[str]()), _stems(index, graph.query or "")
     listed = []
     for number, (each, terms) in enumerate(zip(found, said, strict=True), 1):
         # Characteristic terms are common here and rare in the others.
-        words = sorted(word for word in terms if index.analyser.stem(word) not in asked)
-        scores = np.array([terms[word] ** 1.5 / everywhere[word] ** 0.5 for word in words])
-        best = [TermScore(words[at], float(scores[at])) for at in leading(scores, size)]
+        words = [word for word in terms if index.analyser.stem(word) not in asked]
+        best = _leading_terms({w: terms[w] ** 1.5 / everywhere[w] ** 0.5 for w in words}, size)
         authorities, hubs = (
-            leading_nodes(
-                index, scope.level, scope.nodes, role * (role >= _FAINT * role.max()), size
-            )
+            _members(index, graph.level, graph.nodes, role, size)
             for role in (each.authorities, each.hubs)
         )
         listed.append(Community(number, each.strength, best, authorities, hubs))
-    notes = [*index.notes, *scope.notes]
-    if len(scope.nodes) and not found:
+    notes = [*index.notes, *graph.notes]
+    if len(graph.nodes) and not found:
         notes.append("There are no links here to make communities of.")
-    return Communities(scope.query, method, scope.level, listed, tuple(notes))
+    return Communities(graph.query, method, graph.level, listed, tuple(notes))
 
 
-def _anchor_terms(index: Index, scope: Scope, hubs: Array, authorities: Array) -> Counter[str]:
+def _stems(index: Index, query: str) -> set[str]:
+    return {index.analyser.stem(word) for word in parse(query, index.analyser).words}
+
+
+def _several(scores: Array) -> bool:
+    return bool(np.count_nonzero(scores >= _FAINT * scores.max()) > 1)
+
+
+def _members(
+    index: Index, level: Level, nodes: Array, scores: Array, size: int | None
+) -> list[NodeScore]:
+    least = min(_FAINT * scores.max(), np.sort(scores)[-2:][0] or np.inf)
+    return leading_nodes(index, level, nodes, scores * (scores >= least), size)
+
+
+def _leading_terms(weights: dict[str, float], size: int | None) -> list[TermScore]:
+    words = sorted(weights)
+    best = leading(np.array([weights[word] for word in words]), size)
+    return [TermScore(words[at], float(weights[words[at]])) for at in best]
+
+
+def _anchor_terms(
+    index: Index, graph: CommunityGraph, hubs: Array, authorities: Array
+) -> Counter[str]:
     """Return each word's share of what the hubs say of the leading authorities."""
-    hub, authority = np.zeros((2, index.size(scope.level)))
+    hub, authority = np.zeros((2, index.size(graph.level)))
     best = leading(authorities, _DESCRIBED_AUTHORITIES)
-    hub[scope.nodes], authority[scope.nodes[best]] = hubs, authorities[best]
-    group = index.groups(scope.level)
+    hub[graph.nodes], authority[graph.nodes[best]] = hubs, authorities[best]
+    group = index.groups(graph.level)
     links = endorsed(index.links_to(np.flatnonzero(authority[group])))
     links = links.take(
         (hub[group[links.source]] > 0) & (group[links.source] != group[links.target])

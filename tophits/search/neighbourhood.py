@@ -49,11 +49,11 @@ def with_relevance(base: BaseSet, links: csr_array) -> csr_array:
 def _hits(base: BaseSet) -> Hits:
     forward, back = base.authority_links, base.hub_links
     if base.relevance is not None:
-        return _sublinear_hits(forward, back, base.relevance)
+        return sublinear_hits(forward, back, base.relevance)
     return hits(forward, weighted=True, hub_links=None if back is forward else back, compiled=False)
 
 
-def _sublinear_hits(forward: csr_array, back: csr_array, relevance: RoleRelevance) -> Hits:
+def sublinear_hits(forward: csr_array, back: csr_array, relevance: RoleRelevance) -> Hits:
     """Iterate HITS with each score being its relevance times the square root of its votes.
 
     Linear HITS gives everything to the densest group. With diminishing returns every group keeps

@@ -30,7 +30,8 @@ def _answer(endpoint: Endpoint[Report], request: Request) -> Response:
     # Without the byte order mark, Excel takes a downloaded file for a legacy code page.
     text = answer.to_csv()
     body = text.encode("ascii" if text.isascii() else "utf-8-sig")
-    headers = {"Content-Disposition": f'attachment; filename="tophits-{endpoint.name}.csv"'}
+    name = endpoint.name.replace("/", "-")
+    headers = {"Content-Disposition": f'attachment; filename="tophits-{name}.csv"'}
     return Response(body, headers=headers, media_type="text/csv")
 
 
@@ -38,8 +39,12 @@ def _described(request: Request) -> Response:
     return json_response(description())
 
 
+def route(endpoint: Endpoint[Report]) -> Route:
+    return Route(f"/api/{endpoint.name}", partial(_answer, endpoint))
+
+
 ROUTES = [
-    *(Route(f"/api/{each.name}", partial(_answer, each)) for each in ENDPOINTS),
+    *map(route, ENDPOINTS),
     Route("/api/openapi.json", _described),
     Route("/openapi.json", _described),
 ]

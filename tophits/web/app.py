@@ -1,13 +1,12 @@
 """The application: its routes, and how errors become responses."""
 
 import asyncio
-from collections.abc import Iterable
 
 from starlette.applications import Starlette
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
-from starlette.routing import Mount
+from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp, Receive, Scope, Send
 
@@ -15,24 +14,33 @@ from tophits.collection import Collection
 from tophits.common.errors import NotFoundError, TophitsError, UsageError
 from tophits.web import api, pages
 from tophits.web.cache import ResponseCache
-from tophits.web.guard import Guard, wants_json
+from tophits.web.endpoints import PUBLIC_SEARCH
+from tophits.web.guard import RequestGuard, wants_json
+from tophits.web.options import ServerOptions
 from tophits.web.rendering import render
+from tophits.web.search_page import public_search_page
 
 _AT_ONCE = 6
+_PUBLIC_REASONS = {404: "There is nothing at this address.", 503: "Search is not available now."}
 
 
-def create_app(collection: Collection, names: Iterable[str] = ()) -> ASGIApp:
-    """Return an ASGI application that answers to IP addresses, localhost, and these names."""
+def create_app(collection: Collection, options: ServerOptions) -> ASGIApp:
+    """Return the ASGI application, behind its guard."""
+    routes = [*pages.ROUTES, *api.ROUTES]
+    if options.search_only:
+        routes = [Route(path, public_search_page) for path in ("/", "/search")]
+        routes.append(api.route(PUBLIC_SEARCH))
     static = Mount("/static", StaticFiles(packages=[("tophits.web", "static")]))
     app = Starlette(
-        routes=[*pages.ROUTES, *api.ROUTES, static],
+        routes=[*routes, static],
         exception_handlers=dict.fromkeys((TophitsError, HTTPException, Exception), _refused),
     )
     app.state.collection, app.state.cache = collection, ResponseCache(collection.path)
-    return Guard(_in_turn(app), names)
+    app.state.search_only, app.state.edit_token = options.search_only, options.edit_token
+    return RequestGuard(_queued(app), options)
 
 
-def _in_turn(app: ASGIApp) -> ASGIApp:
+def _queued(app: ASGIApp) -> ASGIApp:
     """Queue requests. Threads share one interpreter, so more would only starve the long ones."""
     turns = asyncio.Semaphore(_AT_ONCE)
 
@@ -45,6 +53,8 @@ def _in_turn(app: ASGIApp) -> ASGIApp:
 
 def _refused(request: Request, error: Exception) -> Response:
     code, reason = _explained(error)
+    if request.app.state.search_only:  # the usual reasons name files and other routes
+        reason = _PUBLIC_REASONS.get(code, reason)
     if wants_json(request):
         return api.json_response({"error": reason}, code)
     return render(request, "error", code, status=code, reason=reason)

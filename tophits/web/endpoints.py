@@ -11,10 +11,10 @@ from tophits.common.answers import Report
 from tophits.config.index import LEVELS
 from tophits.config.rank import RANK_METHODS
 from tophits.config.search import METHODS
-from tophits.reports.communities import Communities
+from tophits.reports.communities import COMMUNITY_METHODS, Communities
 from tophits.reports.profiles import Profile
 from tophits.reports.ranking import Ranking
-from tophits.reports.related import Related
+from tophits.reports.related import RELATED_METHODS, Related
 from tophits.reports.sites import ORDERS, Sites
 from tophits.reports.status import Status
 from tophits.reports.tag_prediction import TagPredictions
@@ -88,6 +88,10 @@ SEARCH = Endpoint(
         Parameter("tag", "Only the sites with this tag, as KEY=VALUE."),
     ),
 )
+#: For `serve --search-only`: without the links behind a result, and the owner's tags.
+PUBLIC_SEARCH = replace(
+    SEARCH, parameters=tuple(p for p in SEARCH.parameters if p.name not in ("explain", "tag"))
+)
 COMPARE = Endpoint(
     "compare",
     "Answer one query by every method.",
@@ -127,12 +131,12 @@ MAP = Endpoint(
 )
 COMMUNITIES = Endpoint(
     "communities",
-    "Communities of the whole graph, or of a query's base set.",
+    "Communities of the whole graph, or the senses of a query.",
     Collection.communities,
     Communities,
     (
         _ANY_QUERY,
-        Parameter("method", "How to find them.", choices=("svd", "removal")),
+        Parameter("method", "How to find them.", choices=COMMUNITY_METHODS),
         _LEVEL,
         _count("communities", 5, 20),
         _SIZE,
@@ -164,10 +168,15 @@ PROFILE = Endpoint(
 )
 RELATED = Endpoint(
     "related",
-    "The pages or hosts that share links with one.",
+    "The pages or hosts most like one.",
     Collection.related,
     Related,
-    (_NODE, _LEVEL, _count("by each measure", 10, MOST_ROWS)),
+    (
+        _NODE,
+        Parameter("method", "By words and links, or by role.", choices=RELATED_METHODS),
+        _LEVEL,
+        _count("by each measure", 10, MOST_ROWS),
+    ),
 )
 SITES = Endpoint(
     "sites",

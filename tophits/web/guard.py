@@ -1,13 +1,15 @@
 """What every request must pass, and what every response carries."""
 
 import re
-from collections.abc import Iterable
 from ipaddress import ip_address
 
 from starlette.datastructures import MutableHeaders
 from starlette.requests import Request
 from starlette.responses import JSONResponse, PlainTextResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from tophits.web.options import ServerOptions
+from tophits.web.origins import is_foreign
 
 _POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self';"
@@ -23,6 +25,8 @@ _HEADERS = {
 }
 _HOST = re.compile(r"(?:\[(?P<address>[0-9a-f:.]+)\]|(?P<name>[a-z0-9_.-]+))(?::\d{1,5})?")
 _FOREIGN = "This server does not answer to that host name; start it with --allow-host NAME."
+_UNLISTED = "This server does not answer pages of that origin; start it with --allow-origin URL."
+_BOX_FILES = ("/static/box.js", "/static/box.css")
 _READ_ONLY = "This server is read-only; use GET."
 
 
@@ -32,7 +36,7 @@ def host_name(header: str) -> str | None:
     return None if found is None else (found["address"] or found["name"]).removesuffix(".")
 
 
-def is_welcome(header: str, names: frozenset[str]) -> bool:
+def is_allowed_host(header: str, names: frozenset[str]) -> bool:
     """Say whether a Host header names this server.
 
     Another site can read a local server by pointing its own name at it. It cannot do so with an
@@ -51,26 +55,45 @@ def wants_json(request: Request) -> bool:
     return str(request.scope["path"]).startswith("/api/")
 
 
-class Guard:
-    """Refuses foreign host names and all methods but GET and HEAD; adds the security headers."""
+class RequestGuard:
+    """Refuses foreign host names and origins, and methods that write; adds the security headers."""
 
-    def __init__(self, app: ASGIApp, names: Iterable[str]) -> None:
-        self._app = app
-        self._names = frozenset(filter(None, map(host_name, ["localhost", *names])))
+    def __init__(self, app: ASGIApp, options: ServerOptions) -> None:
+        self._app, self._options = app, options
+        self._names = frozenset(filter(None, map(host_name, ["localhost", *options.names])))
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        request = Request(scope)
+
         async def send_guarded(message: Message) -> None:
             if message["type"] == "http.response.start":
-                MutableHeaders(scope=message).update(_HEADERS)
+                MutableHeaders(scope=message).update(_HEADERS | self._sharing_headers(request))
             await send(message)
 
-        await (self._refusal(Request(scope)) or self._app)(scope, receive, send_guarded)
+        await (self._refusal(request) or self._app)(scope, receive, send_guarded)
+
+    def _sharing_headers(self, request: Request) -> dict[str, str]:
+        """Let any page load the search box, and the listed origins read its results."""
+        if request.scope["path"] in _BOX_FILES:
+            return {"Cross-Origin-Resource-Policy": "cross-origin"}
+        if not (wants_json(request) and self._options.origins):
+            return {}
+        origin = request.headers.get("origin", "")
+        listed = origin in self._options.origins
+        return {"Vary": "Origin"} | ({"Access-Control-Allow-Origin": origin} if listed else {})
 
     def _refusal(self, request: Request) -> Response | None:
-        if not is_welcome(request.headers.get("host", ""), self._names):
+        host, origin = request.headers.get("host", ""), request.headers.get("origin")
+        # The handler of the one form decides for itself who may send it.
+        is_form = (request.method, request.scope["path"]) == ("POST", "/sites")
+        if not is_allowed_host(host, self._names):
             reason, status = _FOREIGN, 400
-        elif request.method not in ("GET", "HEAD"):
+        elif request.method not in ("GET", "HEAD") and (self._options.search_only or not is_form):
             reason, status = _READ_ONLY, 405
+        elif (
+            wants_json(request) and is_foreign(origin, host) and origin not in self._options.origins
+        ):
+            reason, status = _UNLISTED, 403
         else:
             return None
         # Not a full page, which would tell a foreign site the name of the collection.

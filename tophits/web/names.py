@@ -31,7 +31,9 @@ def profile_link(node: str, level: str = "page") -> str:
 
 def web_address(node: str) -> str | None:
     """Return where a node can be visited, which is only ever an http(s) URL."""
-    return normalise(node) if _SCHEME.match(node) else None
+    page, mark, fragment = node.partition("#")
+    url = normalise(page) if _SCHEME.match(page) else None
+    return url and url + mark + fragment
 
 
 def bare(node: str) -> str:

@@ -49,7 +49,7 @@ def _operation(endpoint: Endpoint[Report], named: dict[str, Schema]) -> Schema:
     }
     refusal = {"application/json": {"schema": _schema(Refusal, named)}}
     return {
-        "operationId": endpoint.name,
+        "operationId": endpoint.name.replace("/", "_"),
         "summary": endpoint.summary,
         "parameters": [_parameter(each) for each in (*endpoint.parameters, FORMAT)],
         "responses": {

@@ -7,19 +7,18 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
-from tophits.common.errors import NotFoundError
+from tophits.common.errors import NotFoundError, UsageError
 from tophits.config.rank import RANK_METHODS
-from tophits.config.search import METHODS
 from tophits.reports.topics import Topics
 from tophits.web import endpoints as api
 from tophits.web.figures import NETWORK_NODES, Figure, base_figure, map_figure, topic_figure
 from tophits.web.networks import TopicMap
 from tophits.web.rendering import render
+from tophits.web.search_page import search_page
 from tophits.web.site_editing import edit_sites, predictions_page, sites_page
 
 View: TypeAlias = Callable[[Request], Response]
 
-_ASIDE = 6
 _CARD = {"size": 8}
 _RANKED = 50
 _MEMBERS = 40
@@ -31,25 +30,6 @@ def home(request: Request) -> Response:
     if status.index is None or not status.index.nodes:
         return render(request, "start", status=status)
     return render(request, "home", status=status, topics=api.TOPICS.ask(request, n=9, **_CARD))
-
-
-def search(request: Request) -> Response:
-    asked = api.SEARCH.read(request)
-    # Every result carries its reasons; `explain` only unfolds them.
-    results = api.SEARCH.ask(request, **(asked | {"explain": True}))
-    query = {"q": asked["q"]}
-    return render(
-        request,
-        "search",
-        asked=asked,
-        results=results,
-        others=api.SEARCH.ask(
-            request, **query, method=results.method, hubs=not results.hubs, n=_ASIDE
-        ),
-        topics=api.TOPICS.ask(request, **query, n=3, size=4),
-        named=request.app.state.collection.named_topics(),
-        methods=METHODS,
-    )
 
 
 def compare(request: Request) -> Response:
@@ -121,9 +101,12 @@ def profile(request: Request) -> Response:
     except NotFoundError:  # a domain, where the topics are made of hosts
         parts = []
     related = api.RELATED.ask(request, **node, n=8)
-    return render(
-        request, "profile", asked=asked | node, found=found, related=related, topics=parts
-    )
+    try:
+        counterparts = api.RELATED.ask(request, **node, method="role", n=8).role
+    except UsageError:  # too large a graph
+        counterparts = []
+    context = {"found": found, "related": related, "counterparts": counterparts, "topics": parts}
+    return render(request, "profile", asked=asked | node, **context)
 
 
 def overview(request: Request) -> Response:
@@ -141,8 +124,8 @@ def _with_query(view: View) -> View:
 
 
 ROUTES = [
-    Route("/", _with_query(search)),
-    Route("/search", _with_query(search)),
+    Route("/", _with_query(search_page)),
+    Route("/search", _with_query(search_page)),
     Route("/compare", _with_query(compare)),
     Route("/graph", _with_query(graph)),
     Route("/topics", topics),

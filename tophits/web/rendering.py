@@ -88,6 +88,8 @@ def render(request: Request, template: str, code: int = 200, /, **context: Any) 
     def here(**changes: Any) -> str:
         return link(request.scope["path"], **(context.get("asked", {}) | changes))
 
-    shared = {"collection": request.app.state.collection.path.name, "here": here, "asked": {}}
+    state = request.app.state
+    shared = {"here": here, "asked": {}, "search_only": state.search_only}
+    shared["collection"] = state.collection.path.name
     page = _TEMPLATES.get_template(f"{template}.html").render(shared | context)
     return HTMLResponse(page, code)

@@ -3,8 +3,9 @@
 import errno
 import os
 import socket
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from ipaddress import ip_address
 
 import uvicorn
@@ -12,6 +13,7 @@ import uvicorn
 from tophits.collection import Collection
 from tophits.common.errors import TophitsError, UsageError
 from tophits.web.app import create_app
+from tophits.web.options import ServerOptions
 
 # Longer than browsers and client libraries keep an idle connection, so that they close it first.
 _KEEP_ALIVE_SECONDS = 120
@@ -51,10 +53,10 @@ def is_private(listener: socket.socket) -> bool:
     return ip_address(listener.getsockname()[0]).is_loopback
 
 
-def make_server(collection: Collection, names: Iterable[str] = ()) -> uvicorn.Server:
-    """Return a server that answers to IP addresses, localhost, and these host names."""
+def make_server(collection: Collection, options: ServerOptions) -> uvicorn.Server:
+    """Return a server that is yet to run."""
     config = uvicorn.Config(
-        create_app(collection, names),
+        create_app(collection, options),
         log_level="error",
         access_log=False,
         lifespan="off",
@@ -70,7 +72,7 @@ def serve(
     collection: Collection,
     host: str,
     port: int,
-    names: Iterable[str],
+    options: ServerOptions,
     on_ready: Callable[[str, bool], None],
 ) -> None:
     """Serve until interrupted. `on_ready` gets the URL, and whether it is private."""
@@ -78,6 +80,8 @@ def serve(
     with listen(host, port) as listener, suppress(KeyboardInterrupt):
         private = is_private(listener)
         own = [host] if private else [host, socket.gethostname()]
-        server = make_server(collection, [*own, *names])
+        if options.edit_token and not private:
+            raise UsageError("Sites can be edited only on loopback; leave out --edit or --host.")
+        server = make_server(collection, replace(options, names=(*own, *options.names)))
         on_ready(url_of(listener), private)
         server.run([listener])

@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 from tophits.analysis import validation
 from tophits.analysis.graphs.components import authority_components, hub_components
 from tophits.analysis.graphs.hits import hits
+from tophits.analysis.graphs.labelled import accepts_networkx
 from tophits.analysis.threads import serial_blas
 from tophits.analysis.vectors import Floats, dot, length, main_sign, shares, unit
 from tophits.common.arrays import best_first
@@ -37,6 +38,7 @@ class Community:
     hubs: Floats
 
 
+@accepts_networkx
 def singular_pairs(
     links: validation.Matrix, count: int, *, weighted: bool = False
 ) -> tuple[Floats, Floats, Floats]:
@@ -75,6 +77,7 @@ def _cocitation_pairs(links: csr_array, count: int) -> tuple[Floats, Floats]:
     return squares, vectors
 
 
+@accepts_networkx
 def communities(
     links: validation.Matrix, count: int, *, method: str = "svd", weighted: bool = False
 ) -> list[Community]:

@@ -1,0 +1,70 @@
+"""The terms of a few pages, read from their text: the index can only go from terms to pages."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from tophits.common.arrays import Array, distinct, offsets
+from tophits.common.link_flags import UNENDORSED
+from tophits.index.reader import Index
+from tophits.index.text.analyser import words
+from tophits.store import crawled
+
+_ANCHORS_READ = 100
+
+
+class TermMatrix(NamedTuple):
+    """`1 + ln(count)`, with a row for each text and a column for each of the index's `terms`."""
+
+    matrix: csr_array
+    terms: Array
+    words: list[str]  # each term's commonest spelling in these texts
+    holders: Array  # how many nodes of the collection hold each term
+
+
+def node_text(index: Index, node: int, size: int) -> str:
+    """Return a page's title and first `size` bytes or, if it has no text, what links call it."""
+    id_ = int(index.array("page.url")[node])
+    (title,) = crawled.titles(index.connection, [id_])
+    text = b"".join(crawled.text_parts(index.connection, id_, size))[:size].decode(errors="ignore")
+    if not text:
+        starts, lengths = index.extents("links", np.array([node]))
+        rows = starts, lengths.clip(max=_ANCHORS_READ)
+        said = index.gather("links.anchor", *rows)[
+            index.gather("links.flags", *rows) & UNENDORSED == 0
+        ]
+        text = "\n".join(crawled.anchors(index.connection, distinct(said).tolist()))
+    return f"{title}\n{text}"
+
+
+def term_matrix(
+    index: Index, texts: Iterable[str], without: Collection[str] = (), least_texts: int = 1
+) -> TermMatrix:
+    """Count the terms that `least_texts` hold, but not stop words, numbers or stems `without`."""
+    counts = [Counter(words(text)) for text in texts]
+    total = Counter[str]()
+    for count in counts:
+        total.update(count)
+    stop_words = index.analyser.stop_words
+    kept = [w for w, _ in total.most_common() if w not in stop_words and not w[0].isdigit()]
+    stem = dict(zip(kept, index.analyser.stems(kept), strict=True))
+    by_stem = [Counter[str]() for _ in counts]
+    for count, stemmed in zip(counts, by_stem, strict=True):
+        for word in count.keys() & stem.keys():
+            stemmed[stem[word]] += count[word]
+    spread = Counter(key for stemmed in by_stem for key in stemmed)
+    spelling = {stem[word]: word for word in reversed(kept)}
+    wanted = sorted(key for key, n in spread.items() if n >= least_texts and key not in without)
+    term = {key: found for key in wanted if (found := index.term(spelling[key])) is not None}
+    column = {key: at for at, key in enumerate(term)}
+    rows = [sorted((column[key], n) for key, n in row.items() if key in column) for row in by_stem]
+    columns, values = np.array([cell for row in rows for cell in row], int).reshape(-1, 2).T
+    starts = offsets(np.array([len(row) for row in rows], int))
+    matrix = csr_array((1 + np.log(values), columns, starts), shape=(len(rows), len(term)))
+    terms, first = np.array(list(term.values()), int), index.array("terms.first_posting")
+    return TermMatrix(
+        matrix, terms, [spelling[key] for key in term], first[terms + 1] - first[terms]
+    )
