@@ -133,20 +133,21 @@ class Collection:
         snippets: bool = True,
         topic: str | None = None,
         exact: bool = False,
+        partial: bool = False,
         within: int | str | None = None,
         tag: str | Iterable[str] = (),
         **settings: Any,
     ) -> Results:
         """Return one page of results. `topic` names a stored topic to favour.
 
-        `exact` corrects no word. `within` keeps the pages of one topic, by its number or name,
-        and `tag` those of the sites with these `KEY=VALUE` tags.
+        `exact` corrects no word, and `partial` says that the last is still being typed.
+        `within` keeps the pages of one topic, by its number or name, and `tag`
+        those of the sites with these `KEY=VALUE` tags.
         """
         chosen = changed(self.config.search, {"method": method, **settings})
         offset = (whole_number(page, "page", least=1) - 1) * (count_of(n) or 0)
-        request = SearchRequest(
-            chosen, hubs, topic, count_of(n), offset, explain, snippets, exact, within, listed(tag)
-        )
+        shown = (count_of(n), offset, explain, snippets)
+        request = SearchRequest(chosen, hubs, topic, *shown, exact, within, listed(tag), partial)
         with self._readers.index() as index:
             return search(index, query, request)
 

@@ -114,19 +114,24 @@ def test_hubs_are_the_pages_that_link_to_the_authorities(topical, method):
     assert sorted(hubs) == [f"https://baking-fan{n}.example/" for n in range(5)]
 
 
-def test_tophits_scores_are_the_blend_of_the_factors(topical):
-    found = topical.factors()
+@pytest.fixture(scope="module")
+def by_anchors(tmp_path_factory):
+    return of_pages(tmp_path_factory.mktemp("anchors"), topical_web(), topics=3, preset="sites")
+
+
+def test_tophits_scores_are_the_blend_of_the_factors(by_anchors):
+    found = by_anchors.factors()
     query = [found.terms.index(term) for term in ("gambit", "oven")]
     blend = found.factors.authorities @ found.factors.terms[query].sum(axis=0)
     expected = {f"https://{host}/": x for host, x in zip(found.nodes, blend, strict=True) if x > 0}
 
-    results = topical.search("gambits oven", "tophits", n=0)
+    results = by_anchors.search("gambits oven", "tophits", n=0)
     assert {result.url: result.score for result in results} == pytest.approx(expected)
     assert len(results) == 4
 
 
-def test_a_word_in_no_topic_says_so_and_suggests_another_method(topical):
-    for answer in (topical.search("reading", "tophits"), topical.topics("reading")):
+def test_a_word_in_no_topic_says_so_and_suggests_another_method(by_anchors):
+    for answer in (by_anchors.search("reading", "tophits"), by_anchors.topics("reading")):
         assert not answer
         assert "--method best" in answer.notes[0]
 

@@ -2,7 +2,6 @@
 
 import dataclasses
 import functools
-import re
 import typing
 from collections.abc import Callable
 from pathlib import Path
@@ -10,6 +9,7 @@ from typing import Any, Literal, TypeAlias
 
 import click
 
+from tophits.cli.query_words import QueryCommand
 from tophits.collection import Collection
 from tophits.config.cluster import ClusterSettings
 from tophits.config.index import LEVELS
@@ -18,15 +18,8 @@ Handler: TypeAlias = Callable[..., Any]
 Decorator: TypeAlias = Callable[[Handler], Handler]
 
 _DEFAULT_CONFIG = "config.yaml"
-_EXCLUSION = re.compile(r"-(?!-|h$|[no]$|n\d+$).+", re.DOTALL)
 _FLAGS = {"address": "cluster"}
 _METAVARS = {int: "N", float: "X", str: "TEXT"}
-
-
-class _QueryCommand(click.Command):
-    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        # With a blank before it, `-word` is a query's exclusion and not an unknown flag.
-        return super().parse_args(ctx, [f" {a}" if _EXCLUSION.match(a) else a for a in args])
 
 
 def command(
@@ -48,7 +41,7 @@ def command(
             with Collection(path or db, config, cluster=dask) as collection:
                 return handler(collection, **options)
 
-        made = click.command(name, cls=_QueryCommand if takes_query else click.Command)(run)
+        made = click.command(name, cls=QueryCommand if takes_query else click.Command)(run)
         made.params += [
             click.Option(["--db"], metavar="FILE", help=f"The collection.  [default: {db}]"),
             click.Option(["--config"], metavar="FILE", help="Settings.  [default: config.yaml]"),
@@ -62,7 +55,7 @@ def query_argument(handler: Handler) -> Handler:
     """Take the words of a query, quoted or not; with none, `query` is None."""
 
     def joined(context: click.Context, _: click.Parameter, words: tuple[str, ...]) -> str | None:
-        return " ".join(word.strip() for word in words) if words else None
+        return " ".join(word.lstrip() for word in words) if words else None
 
     return click.argument("query", nargs=-1, callback=joined)(handler)
 

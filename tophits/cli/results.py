@@ -7,7 +7,7 @@ import click
 
 from tophits.cli.output import screen_width, styled, table, warn
 from tophits.common.formatting import counted, number, shortened
-from tophits.search.results import Comparison, Explanation, Result, Results
+from tophits.search.results import Comparison, Explanation, Facets, Result, Results
 
 _INDENT = "     "
 _MARKS = {"linked": "not fetched; known from links", "gone": "broken link"}
@@ -15,15 +15,17 @@ _MARKS = {"linked": "not fetched; known from links", "gone": "broken link"}
 
 def print_results(results: Results) -> None:
     kind = "hub" if results.hubs else "result"
+    query = results.corrected or results.query
     if not results.total:
         click.echo(styled(f"No {kind}s for “{results.query}”."))
     else:
         shown = f", from {results.offset + 1:,}" if results.offset else ""
-        summary = f"{counted(results.total, kind)} for “{results.query}” by {results.method}{shown}"
+        summary = f"{counted(results.total, kind)} for “{query}” by {results.method}{shown}"
         click.echo(styled(summary, dim=True))
     for rank, result in enumerate(results, results.offset + 1):
         _print_result(rank, result)
-    if results.suggestion:
+    _print_facets(results.facets)
+    if results.suggestion and not results.corrected:
         click.echo(styled(f"Did you mean “{results.suggestion}”?", bold=True))
 
 
@@ -42,16 +44,32 @@ def print_comparison(comparison: Comparison) -> None:
         warn(note)
 
 
+def _print_facets(facets: Facets) -> None:
+    """Print a line each for sites and topics, where there is more than one to choose from."""
+    sites = [f"{site.name} {site.count:,}" for site in facets.sites]
+    topics = [f"{topic.name} (--within {topic.number}) {topic.count:,}" for topic in facets.topics]
+    lines = [(label, items) for label, items in [("Sites", sites), ("Topics", topics)] if items[1:]]
+    if lines:
+        click.echo()
+    for label, items in lines:
+        while len(items) > 1 and len(" · ".join(items)) > screen_width() - 9:
+            items.pop()
+        click.echo(styled(f"{label:<8}", fg="cyan") + styled(" · ".join(items), dim=True))
+
+
 def _print_result(rank: int, result: Result) -> None:
     title = styled(shortened(result.title or result.url, screen_width() - 16), bold=True)
     click.echo(f"\n{rank:>3}  {title}  {styled(number(result.score), dim=True)}")
     mark = styled(f"  ({_MARKS[result.state]})", fg="yellow") if result.state in _MARKS else ""
-    click.echo(_INDENT + styled(result.url, fg="green") + mark)
+    link = result.section.url if result.section else result.url
+    click.echo(_INDENT + styled(link, fg="green") + mark)
+    if result.section:
+        click.echo(_INDENT + styled(shortened(f"§ {result.section.title}", screen_width() - 6)))
     for line in _snippet_lines(result):
         click.echo(_INDENT + line)
     if result.duplicates:
         more = f" and {len(result.duplicates) - 1} more" if len(result.duplicates) > 1 else ""
-        click.echo(_INDENT + styled(f"The same as {result.duplicates[0]}{more}", dim=True))
+        click.echo(_INDENT + styled(f"Also at {result.duplicates[0]}{more}", dim=True))
     if result.explanation:
         for label, text in _reasons(result.explanation):
             click.echo(_INDENT + styled(f"{label:<9}", fg="cyan") + styled(text))

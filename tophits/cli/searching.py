@@ -42,7 +42,8 @@ def search_command(
 ) -> None:
     """Find pages.
 
-    A query may hold words, "a phrase", -excluded words and site:host.
+    A query may hold words, "a phrase", -excluded words and site:host. It may also hold a
+    command with its flags, as in `git log --oneline`; put -- first if search has such a flag too.
     """
     if (query is None) == (queries is None):
         raise UsageError("Give either the words to search for, or --queries FILE.")

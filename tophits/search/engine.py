@@ -14,13 +14,13 @@ from tophits.search import scoring
 from tophits.search.blending import blended_scores
 from tophits.search.explaining import explain
 from tophits.search.facets import count_facets
+from tophits.search.filters import chosen_pages
 from tophits.search.listing import named_results, with_snippets
 from tophits.search.matching import Matches
 from tophits.search.named import topic_rank
-from tophits.search.query import parse
 from tophits.search.results import Results
 from tophits.search.scoring import Scored
-from tophits.search.spelling import suggest
+from tophits.search.spelling import interpret
 
 _NO_LINKS = "No links join these pages, so they are in text order."
 
@@ -39,15 +39,14 @@ class SearchRequest:
     exact: bool = False
     within: int | str | None = None
     tags: Sequence[str] = ()
+    partial: bool = False
 
 
 def search(index: Index, typed: str, request: SearchRequest) -> Results:
     """Answer a query."""
-    matches = Matches(index, parse(typed, index.analyser))
-    suggestion = suggest(matches, typed)
-    corrected = None if request.exact else suggestion
-    if corrected:
-        matches = Matches(index, parse(corrected, index.analyser))
+    among = chosen_pages(index, request.within, request.tags)
+    meant = interpret(index, typed, exact=request.exact, partial=request.partial, among=among)
+    matches = meant.matches
     scored = score(matches, request)
     hidden = np.zeros(len(scored.nodes), bool)
     if request.settings.collapse and request.settings.method in ("best", "text"):
@@ -70,9 +69,9 @@ def search(index: Index, typed: str, request: SearchRequest) -> Results:
         total=len(shown),
         offset=request.offset,
         hubs=request.hubs,
-        suggestion=suggestion,
-        notes=(*index.notes, *scored.notes),
-        corrected=corrected,
+        suggestion=meant.suggestion,
+        notes=(*index.notes, *meant.notes, *scored.notes),
+        corrected=meant.corrected,
         facets=count_facets(index, scored.nodes[shown]),
     )
 

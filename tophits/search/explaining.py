@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from tophits.common.arrays import best_first, distinct, locate, paired
+from tophits.common.arrays import best_first, distinct, paired
 from tophits.common.link_flags import UNENDORSED
 from tophits.index.reader import Index
 from tophits.index.text.fields import TextField
-from tophits.index.text.postings import Postings
+from tophits.search.bm25f import field_scales
 from tophits.search.matching import Matches
 from tophits.search.results import Anchor, Explanation
 from tophits.search.scoring import Scored
@@ -55,15 +55,12 @@ def anchors_of(index: Index, links: LinkRows, count: int) -> list[Anchor]:
 
 
 def _terms(matches: Matches, node: int) -> dict[str, dict[str, float]]:
-    """Divide each clause's BM25F score among the fields, by their weighted frequencies."""
-    terms = {}
-    for clause, rarity in matches.rarity.items():
-        found = matches.postings(clause)
-        at, present = locate(found.nodes, np.array([node]))
-        if present[0]:
-            own = Postings(found.nodes[at], found.frequencies[at])
-            parts = matches.by_field(own)[0]
-            parts *= rarity * matches.saturated(own)[0] / parts.sum()
+    """Divide each term's BM25F score among the fields, by their weighted frequencies."""
+    terms, nodes = {}, np.array([node], np.int32)
+    for label, term, worth in matches.weighted_terms():
+        parts = term.counts_in(nodes)[0] * field_scales(matches.index, matches.weights)[node]
+        if parts.any():
+            parts *= worth * term.share_in(nodes)[0] / parts.sum()
             shares = zip(_FIELD_NAMES, parts.tolist(), strict=True)
-            terms["".join(clause)] = {name: part for name, part in shares if part}
+            terms[label] = {name: part for name, part in shares if part}
     return terms

@@ -3,17 +3,25 @@
 from collections import Counter
 from dataclasses import replace
 
+import numpy as np
+
 from tophits.common.arrays import Array
 from tophits.common.link_flags import UNENDORSED
 from tophits.index.links.nodes import NodeState
 from tophits.index.reader import Index
+from tophits.index.text.boilerplate import site_boilerplate
+from tophits.search.highlights import Highlighter
 from tophits.search.matching import Matches
-from tophits.search.results import Result
-from tophits.search.snippets import LENGTH, Snippets
+from tophits.search.needles import Needle, page_needles
+from tophits.search.results import Result, Section
+from tophits.search.sections import Outline
+from tophits.search.snippets import LENGTH, PageReader
 from tophits.store import crawled
 
 _STATES = [state.name.lower() for state in NodeState]
 _DUPLICATES = 10
+# Most pages show the words early, so a long one is unpacked part by part, up to this many bytes.
+_MOST_BYTES = 2 << 20
 _ANCHORS, _SAMPLE = 5, 100
 
 
@@ -28,23 +36,39 @@ def named_results(index: Index, nodes: Array, scores: Array) -> list[Result]:
 def with_snippets(
     matches: Matches, results: list[Result], nodes: Array, collapsed: Array
 ) -> list[Result]:
-    """Add snippets and duplicates. Where a page has no title or text, its anchors stand in."""
-    index, snippets = matches.index, Snippets(matches)
-    twins, filled = index.array("text.twins"), []
-    for result, node in zip(results, nodes.tolist(), strict=True):
-        title = result.title
-        snippet = snippets.of_page(node, title) if result.state == "fetched" else ""
+    """Add snippets, sections and duplicates. Anchors stand in for a missing title or text."""
+    index, highlighter = matches.index, Highlighter(matches)
+    groups, filled = index.array("text.twins"), []
+    needles, collapsed_groups = page_needles(matches, nodes), groups[collapsed]
+    for result, node, wanted in zip(results, nodes.tolist(), needles, strict=True):
+        title, is_stored = result.title, result.state == "fetched"
+        snippet, section = _read_page(index, node, result, wanted) if is_stored else ("", None)
         if not (title and snippet):
             said = _usual_anchors(index, node)
             title, snippet = title or "".join(said[:1]), snippet or " · ".join(said)[:LENGTH]
-        shown = replace(
-            result, title=title, snippet=snippet, highlights=snippets.highlights(snippet)
+        copies = collapsed[collapsed_groups == groups[node]][:_DUPLICATES] if groups[node] else ()
+        filled.append(
+            replace(
+                result,
+                title=title,
+                snippet=snippet,
+                highlights=highlighter.spans(snippet),
+                duplicates=tuple(index.names(np.asarray(copies))) if len(copies) else (),
+                section=section,
+            )
         )
-        if twins[node]:
-            copies = collapsed[twins[collapsed] == twins[node]][:_DUPLICATES]
-            shown = replace(shown, duplicates=tuple(index.names(copies)))
-        filled.append(shown)
     return filled
+
+
+def _read_page(
+    index: Index, node: int, result: Result, needles: list[Needle]
+) -> tuple[str, Section | None]:
+    url_id = int(index.array("page.url")[node])
+    headings, fragments, parts = crawled.outlined_text(index.connection, url_id, _MOST_BYTES)
+    outline = Outline(headings, fragments)
+    skipped = site_boilerplate(index, index.groups("site")[node])
+    text, number = PageReader(parts, outline, skipped).snippet(needles, result.title)
+    return text, None if number is None else outline.section(number, result.url, result.title)
 
 
 def _usual_anchors(index: Index, node: int) -> list[str]:

@@ -1,37 +1,72 @@
 """Which nodes match a query, and how well by BM25F."""
 
-import math
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
-from tophits.common.arrays import Array, locate
+from tophits.common.arrays import Array
 from tophits.index.links.nodes import NodeState
 from tophits.index.reader import Index
-from tophits.index.text.fields import TextField
+from tophits.index.text.analyser import FLAG_MARK, PART_MARK
 from tophits.index.text.postings import Postings, TermReader, phrase_postings
-from tophits.search.query import Clause, Query
-from tophits.search.sites import on_sites
+from tophits.search.bm25f import QueryTerm, Spelling, field_scales
+from tophits.search.compounds import joined_words, splits
+from tophits.search.filters import on_sites
+from tophits.search.query import PROSE_WORDS, Clause, Query, WordPair
 from tophits.search.weights import DEFAULT_WEIGHTS, Weights
 
 # A word that a query says n times counts n to this power.
 _REPEATS = 0.8
-_NAMES = [TextField.TITLE, TextField.URL, TextField.ANCHORS, TextField.OUTSIDE_ANCHORS]
+# A word in more nodes than this is a word of its own, and is not looked for in two halves.
+_ESTABLISHED = 500
 
 
 class Matches:
-    """The ascending `nodes` that match a query, and their `bm25f` scores."""
+    """The ascending `nodes` that match a query, and their `bm25f` scores.
 
-    def __init__(self, index: Index, query: Query, weights: Weights = DEFAULT_WEIGHTS) -> None:
-        self.index, self.query, self.weights = index, query, weights
-        self._terms: dict[str, TermReader] = {}
+    If there is a mask `among`, only the nodes in it are allowed.
+    """
+
+    def __init__(
+        self,
+        index: Index,
+        query: Query,
+        weights: Weights = DEFAULT_WEIGHTS,
+        among: Array | None = None,
+    ) -> None:
+        self.index, self.query, self.weights, self.among = index, query, weights, among
+        self._readers: dict[str, TermReader] = {}
         self._postings: dict[Clause, Postings] = {}
-        #: Each scored clause's inverse document frequency, raised if the query repeats it.
-        self.rarity = {
-            clause: self._idf(clause) * repeats**_REPEATS
-            for clause, repeats in Counter(query.scored).items()
-        }
+        self._terms: dict[Clause, QueryTerm] = {}
+
+    def of(self, query: Query) -> "Matches":
+        """Return the matches of a similar query, without reading the same terms again."""
+        other = Matches(self.index, query, self.weights, self.among)
+        other._readers = self._readers
+        return other
+
+    @cached_property
+    def terms(self) -> dict[Clause, QueryTerm]:
+        """Each scored clause, in all of its spellings."""
+        return {clause: self.query_term(clause) for clause in self.query.scored}
+
+    @cached_property
+    def pairs(self) -> dict[WordPair, QueryTerm]:
+        """Each pair of words in a name, as a term of its own."""
+        return {pair: self._pair_term(pair) for pair in dict.fromkeys(self.query.pairs)}
+
+    @cached_property
+    def rarity(self) -> dict[Clause, float]:
+        """Each scored clause's inverse document frequency, raised if the query repeats it."""
+        repeats = Counter(self.query.scored)
+        return {clause: self.terms[clause].rarity * n**_REPEATS for clause, n in repeats.items()}
+
+    @cached_property
+    def most(self) -> float:
+        """The score that no node can pass by the words alone."""
+        return float(sum(self.rarity.values()))
 
     @property
     def nodes(self) -> Array:
@@ -41,94 +76,104 @@ class Matches:
     def bm25f(self) -> Array:
         return self._scored[1]
 
+    def weighted_terms(self) -> list[tuple[str, QueryTerm, float]]:
+        """Return all that makes up `bm25f`: each term's label, the term, and its full worth."""
+        found = [
+            ("".join(c).removeprefix(PART_MARK), self.terms[c], r) for c, r in self.rarity.items()
+        ]
+        for pair, term in self.pairs.items():
+            found.append((f"{pair.first} {pair.second}", term, self.weights.name * term.rarity))
+        return found
+
     @cached_property
     def _scored(self) -> tuple[Array, Array]:
         scores = np.zeros(self.index.size(), np.float32)
-        for clause, rarity in self.rarity.items():
-            found = self.postings(clause)
-            np.add.at(scores, found.nodes, np.float32(rarity) * self.saturated(found))
+        for _, term, worth in self.weighted_terms():
+            np.add.at(scores, term.nodes, np.float32(worth) * term.share)
         nodes = np.flatnonzero(scores > 0)
-        if not self.query.scored and self.query.sites:  # a site alone lists its pages
+        if not self.query.scored and (self.query.sites or self.among is not None):
             nodes = np.flatnonzero(self.index.array("page.state") == NodeState.FETCHED)
         for clause in self.query.required:
             nodes = nodes[np.isin(nodes, self.postings(clause).nodes, kind="table")]
-        nodes = nodes[self.allowed(nodes)]
+        allowed = self.allowed(nodes)
+        nodes = nodes if allowed.all() else nodes[allowed]
         return nodes, scores.take(nodes).astype(float)
 
     def term(self, word: str) -> TermReader:
-        if word not in self._terms:
-            self._terms[word] = TermReader(self.index, self.index.term(word))
-        return self._terms[word]
+        """Return where a word occurs in any of its inflections, but in no other spelling."""
+        if word not in self._readers:
+            self._readers[word] = TermReader(self.index, self.index.term(word))
+        return self._readers[word]
 
     def postings(self, clause: Clause) -> Postings:
         if clause not in self._postings:
             self._postings[clause] = phrase_postings([self.term(word) for word in clause])
         return self._postings[clause]
 
+    def query_term(self, clause: Clause) -> QueryTerm:
+        if clause not in self._terms:
+            spellings = [self._spelling(clause)]
+            spellings += self._other_spellings(clause[0]) if len(clause) == 1 else []
+            self._terms[clause] = QueryTerm(self.index, spellings, self.weights)
+        return self._terms[clause]
+
     def allowed(self, nodes: Array) -> Array:
-        """Say which nodes may be results: not noindex, not excluded, and on the sites named."""
-        keep: Array = self.index.array("page.state")[nodes] != NodeState.NOINDEX
+        """Say which nodes may be results: not noindex, not excluded, and passing the filters."""
+        keep: Array = self.index.array("page.state").take(nodes) != NodeState.NOINDEX
         for clause in self.query.excluded:
             keep &= ~np.isin(nodes, self.postings(clause).nodes, kind="table")
         if self.query.sites:
             keep &= on_sites(self.index, nodes, self.query.sites)
         if self.query.excluded_sites:
             keep &= ~on_sites(self.index, nodes, self.query.excluded_sites)
-        return keep
+        return keep if self.among is None else keep & self.among.take(nodes)
 
-    def by_field(self, found: Postings) -> Array:
-        """Return weighted frequencies, each field's normalised by that field's length."""
-        weighted: Array = self._scales(found.nodes) * found.frequencies
-        return weighted
+    def shares(self, word: str) -> Array:
+        """Return BM25F's share, from 0 to 1, of a word in each of the nodes that hold it."""
+        frequency = self._spelling([word]).frequency(self.index, self.weights)
+        share: Array = frequency / (frequency + np.float32(self.weights.saturation))
+        return share
 
     def saturated(self, found: Postings) -> Array:
-        """Return BM25F's share, from 0 to 1, of what a clause can be worth."""
-        frequency = np.einsum(
-            "nf,nf->n", self._scales(found.nodes), found.frequencies.astype(np.float32)
-        )
+        """Return BM25F's share, from 0 to 1, of what some postings can be worth."""
+        scales = field_scales(self.index, self.weights).take(found.nodes, axis=0)
+        frequency = np.einsum("nf,nf->n", scales, found.frequencies.astype(np.float32))
         share: Array = frequency / (frequency + self.weights.saturation)
         return share
 
-    @cached_property
-    def in_headings(self) -> Array:
-        """Say which of the nodes have every scored clause in their headings."""
-        counts = np.zeros(self.index.size(), np.int16)
-        for clause in self.rarity:
-            found = self.postings(clause)
-            counts[found.nodes[found.frequencies[:, TextField.HEADINGS] > 0]] += 1
-        every: Array = counts[self.nodes] == len(self.rarity)
-        return every
+    def _spelling(self, words: Sequence[str], worth: float = 1, *, tied: bool = False) -> Spelling:
+        return Spelling(words, [self.term(word) for word in words], worth, tied)
 
-    def naming(self, nodes: Array) -> Array:
-        """Say, from 0 to 1, how fully the query is what some ascending nodes are called."""
-        total = np.zeros(len(nodes))
-        for clause, rarity in self.rarity.items():
-            found = self.postings(clause)
-            at, present = locate(found.nodes, nodes)
-            frequency = self.by_field(Postings(nodes[present], found.frequencies[at[present]]))
-            frequency = frequency[:, _NAMES].sum(axis=1)
-            total[present] += rarity * frequency / (frequency + self.weights.naming)
-        return total / (self.most or 1)
+    def _other_spellings(self, word: str) -> list[Spelling]:
+        if word.startswith(FLAG_MARK):
+            bare = word.removeprefix(FLAG_MARK)
+            # `--help me` may be two dashes and a word.
+            is_word = len(bare) > 1 and not self.term(word).holders
+            return [self._spelling([bare])] if is_word else []
+        worth, holders = self.weights.other_spelling, self.term(word).holders
+        found = [self._spelling([PART_MARK + word], self.weights.camel_part)]
+        found += [self._spelling([joined], worth) for joined in self._joined[word]]
+        cuts = [self.query.camel[word]] if word in self.query.camel else []
+        if not cuts and holders < _ESTABLISHED and len(self.query.scored) < PROSE_WORDS:
+            cuts = splits(self.index, word, held=bool(holders))
+        for cut in cuts:
+            found.append(self._spelling(cut, worth if holders else 1))
+        return found
 
     @cached_property
-    def most(self) -> float:
-        """The BM25F score that no node can pass."""
-        return float(sum(self.rarity.values()))
+    def _joined(self) -> dict[str, list[str]]:
+        """The joined words that the collection holds, by each word that they stand for."""
+        found = defaultdict(list)
+        for joined, run in joined_words(self.query, self.index.analyser.stop_words):
+            for word in run if self.term(joined).holders else ():
+                if self.term(joined).number != self.term(word).number:
+                    found[word].append(joined)
+        return found
 
-    def _scales(self, nodes: Array) -> Array:
-        """Return what one occurrence is worth in each field of these nodes."""
-
-        def of_all_nodes() -> Array:
-            damping = np.array(self.weights.length_damping, np.float32)
-            scales: Array = self.index.array("text.lengths").astype(np.float32)
-            scales *= damping / self.index.array("text.average_lengths").astype(np.float32)
-            scales += 1 - damping
-            np.divide(np.array(self.weights.fields, np.float32), scales, out=scales)
-            return scales
-
-        key = ("scales", self.weights.fields, self.weights.length_damping)
-        return self.index.cached(key, of_all_nodes).take(nodes, axis=0)
-
-    def _idf(self, clause: Clause) -> float:
-        holders = len(self.postings(clause).nodes)
-        return math.log(1 + (self.index.size() - holders + 0.5) / (holders + 0.5)) if holders else 0
+    def _pair_term(self, pair: WordPair) -> QueryTerm:
+        spellings = [self._spelling(pair[:2], tied=pair.tied)]
+        if pair.tied:
+            spellings.append(
+                self._spelling([pair.first + pair.second], self.weights.other_spelling)
+            )
+        return QueryTerm(self.index, spellings, self.weights)

@@ -1,63 +1,152 @@
-"""Reading what someone typed: words, "phrases", -exclusions and site:host."""
+"""Reading what someone typed: words, names, flags, "phrases", -exclusions and site:host."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import groupby, pairwise
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from tophits.common.errors import UsageError
 from tophits.common.escaping import valid_text
-from tophits.index.text.analyser import Analyser, is_unspaced, words
+from tophits.index.text.analyser import (
+    FLAG_MARK,
+    Analyser,
+    camel_parts,
+    fold,
+    is_unspaced,
+    word_pattern,
+    words,
+)
 
 MAX_QUERY_LENGTH = 4000
-# Among this many other words, quotation marks are prose: a phrase is rewarded but not required.
-_PROSE_WORDS = 8
+#: With this many telling words, a query is prose: quotation marks require nothing, and its
+#: punctuation makes no names.
+PROSE_WORDS = 8
 
 #: Words that must stand side by side; usually just one.
 Clause: TypeAlias = tuple[str, ...]
 
 _QUOTES = str.maketrans(dict.fromkeys("“”„«»「」", '"'))
-_PART = re.compile(r'(?P<minus>(?<!\S)-(?!-))?(?:"(?P<phrase>[^"]*)"|(?P<token>"?[^\s"]+))')
+_PART = re.compile(
+    r'(?P<minus>(?<!\S)-(?!-))?(?:(?i:site):"(?P<site>[^"]+)"|"(?P<phrase>[^"]*)"'
+    r'|(?P<token>"?[^\s"]+))'
+)
+_FLAG = re.compile(r"--?[A-Za-z][A-Za-z0-9]*(?![^\W_]|[+#])")
+_TIES = ("_", ".", ":", "-")
+
+
+class WordPair(NamedTuple):
+    """Neighbouring words of a name. Punctuation joins `tied` ones, as in `url_for`."""
+
+    first: str
+    second: str
+    tied: bool
+    written: str
+
+
+class SiteFilter(NamedTuple):
+    """A host with its subdomains and perhaps a path or, if `quoted`, exactly one site."""
+
+    name: str
+    quoted: bool = False
 
 
 @dataclass
 class Query:
-    """A result holds every `required` clause or, if there are none, any of `scored`."""
+    """A result holds every `required` clause or, if there are none, any of `scored` or `pairs`."""
 
     text: str = ""  # what was typed, without filters and exclusions
     words: list[str] = field(default_factory=list)  # the same, folded, stop words and all
     scored: list[Clause] = field(default_factory=list)
+    pairs: list[WordPair] = field(default_factory=list)
+    flags: set[str] = field(default_factory=set)  # the words that were typed as -i or --all
+    camel: dict[str, Clause] = field(default_factory=dict)  # the parts of camelCase words
+    #: Where each word of `text` stands in what was typed.
+    spans: list[tuple[int, int]] = field(default_factory=list)
     required: list[Clause] = field(default_factory=list)
     excluded: list[Clause] = field(default_factory=list)
-    sites: list[str] = field(default_factory=list)
-    excluded_sites: list[str] = field(default_factory=list)
+    sites: list[SiteFilter] = field(default_factory=list)
+    excluded_sites: list[SiteFilter] = field(default_factory=list)
 
 
-def parse(typed: str, analyser: Analyser) -> Query:
-    """Read a query. Nothing in it is an error: what is not syntax is punctuation."""
+def parse(
+    typed: str, analyser: Analyser, takes_flag: Callable[[str, str], bool] = lambda *_: False
+) -> Query:
+    """Read a query. Nothing in it is an error: what is not syntax is punctuation.
+
+    `-word` is an exclusion, unless it is one letter or `takes_flag(earlier word, word)`.
+    """
     if len(typed) > MAX_QUERY_LENGTH:
         raise UsageError(f"Shorten the query to at most {MAX_QUERY_LENGTH:,} characters.")
-    query, kept = Query(), []
+    query, kept, written = Query(), [], list[str]()
     for part in _PART.finditer(valid_text(typed).translate(_QUOTES)):
-        text = part["token"] or part["phrase"]
-        if part["token"] and text.lower().startswith("site:") and text[5:]:
-            (query.excluded_sites if part["minus"] else query.sites).append(text[5:])
+        kind = part.lastgroup or "token"
+        text, sites = part[kind], query.excluded_sites if part["minus"] else query.sites
+        if kind == "site":
+            sites.append(SiteFilter(text, quoted=True))
+        elif kind == "token" and text.lower().startswith("site:") and text[5:]:
+            sites.append(SiteFilter(text[5:]))
         elif not (found := words(text)):
             continue
-        elif part["minus"]:
+        elif part["minus"] and not _is_flag(part[0], found[0], query.words, takes_flag):
             query.excluded.append(tuple(found))
         else:
-            kept.append(text)
-            query.words += found
-            query.scored += _clauses(found)
-            if part["phrase"]:
+            kept.append(part[0] if kind == "token" else text)
+            written += _add_words(query, text, part.start(kind), found)
+            if _FLAG.match(part[0]):
+                query.flags.add(found[0])
+            if kind == "phrase":
                 query.required.append(tuple(found))
-    telling = [clause for clause in query.scored if clause[0] not in analyser.stop_words]
-    query.text, query.scored = " ".join(kept), telling or query.scored
-    quoted = {word for phrase in query.required for word in phrase}
-    if len({clause for clause in telling if clause[0] not in quoted}) >= _PROSE_WORDS:
-        query.required = []
+    query.text = " ".join(kept)
+    _settle_small_words(query, written, analyser)
     return query
+
+
+def _is_flag(
+    token: str, word: str, earlier: list[str], takes_flag: Callable[[str, str], bool]
+) -> bool:
+    if not _FLAG.match(token):
+        return False
+    return len(token) == 2 or any(takes_flag(other, word) for other in earlier[-3:])
+
+
+def _add_words(query: Query, text: str, start: int, found: list[str]) -> list[str]:
+    """Add one token's or phrase's words to a query, and return them as they were written."""
+    query.words += found
+    query.scored += _clauses(found)
+    spelled = list(word_pattern(text).finditer(text))
+    query.spans += [(start + word.start(), start + word.end()) for word in spelled]
+    query.camel |= {fold(w[0]): tuple(parts) for w in spelled if (parts := camel_parts(w[0]))}
+    if len(spelled) != len(found):  # folding split a character, such as ½
+        return found
+    for (one, other), (first, second) in zip(pairwise(spelled), pairwise(found), strict=True):
+        between = text[one.end() : other.start()]
+        if between.endswith(_TIES) and between.split() == [between]:
+            query.pairs.append(WordPair(first, second, True, first + between + second))
+    return [word[0] for word in spelled]
+
+
+def _settle_small_words(query: Query, written: list[str], analyser: Analyser) -> None:
+    """Leave stop words unscored, and pair with a neighbour those that are part of a name."""
+    small = [word in analyser.stop_words and word not in query.flags for word in query.words]
+    telling = [c for c in query.scored if c[0] in query.flags or c[0] not in analyser.stop_words]
+    query.scored = [
+        (FLAG_MARK + clause[0],) if clause[0] in query.flags else clause
+        for clause in telling or query.scored
+    ]
+    quoted = {word for phrase in query.required for word in phrase}
+    if len({clause for clause in telling if clause[0] not in quoted}) >= PROSE_WORDS:
+        query.required, query.pairs = [], []
+    elif telling and len(query.words) < PROSE_WORDS:
+        # A small word is meant if it is in capitals, or is half of the query, as in `yield from`.
+        meant = [
+            is_small and (len(small) == 2 or (word.isupper() and len(word) > 1))
+            for is_small, word in zip(small, written, strict=True)
+        ]
+        tied = {pair[:2] for pair in query.pairs}
+        for both, kinds in zip(pairwise(query.words), pairwise(meant), strict=True):
+            if any(kinds) and both not in tied:
+                query.pairs.append(WordPair(*both, False, " ".join(both)))
 
 
 def _clauses(found: list[str]) -> list[Clause]:

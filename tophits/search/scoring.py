@@ -7,6 +7,8 @@ import numpy as np
 from tophits.common.arrays import Array, best_first, distinct, locate
 from tophits.index.links.nodes import NodeState
 from tophits.index.reader import Index
+from tophits.index.text.fields import TextField
+from tophits.search.bm25f import field_scales
 from tophits.search.closeness import Closeness
 from tophits.search.matching import Matches
 
@@ -18,6 +20,7 @@ _ENTRY_DEPTH = 1
 # `pagerank` orders by PageRank × relevance to this power.
 _RELEVANCE_POWER = 8
 _STEERING = 0.5
+_NAMES = [TextField.TITLE, TextField.URL, TextField.ANCHORS, TextField.OUTSIDE_ANCHORS]
 
 
 @dataclass
@@ -45,7 +48,7 @@ def text_scores(matches: Matches, prior: dict[str, Array] | None = None) -> Scor
     )
     so_far = _total(signals) * (1 - lost[state])
     # A long page can score little, and yet have a section that is just what was asked for.
-    headed = np.flatnonzero(matches.in_headings)
+    headed = np.flatnonzero(_in_headings(matches))
     headed = headed[best_first(so_far[headed], _CLOSER_LOOK)]
     close = distinct(np.concatenate([best_first(so_far, _CLOSER_LOOK), headed]))
     closeness = Closeness(matches, matches.nodes[close])
@@ -54,7 +57,7 @@ def text_scores(matches: Matches, prior: dict[str, Array] | None = None) -> Scor
     certainty = len(matches.rarity) / (len(matches.rarity) + 1)
     line_worth = matches.most * certainty * np.array(matches.weights.whole_line)
     signals["proximity"], signals["whole line"] = np.zeros((2, len(matches.nodes)))
-    signals["proximity"][close] = closeness.proximity()
+    signals["proximity"][close] = matches.weights.proximity * closeness.proximity()
     signals["whole line"][close] = (2 * lines / (lines + 1) * line_worth).sum(axis=1)
     signals["not fetched"] = -lost[state] * _total(signals)
     return Scored(matches.nodes, _total(signals), signals)
@@ -109,11 +112,30 @@ def _total(signals: dict[str, Array]) -> Array:
     return total
 
 
+def _in_headings(matches: Matches) -> Array:
+    """Say which of the matches have every scored clause in their headings."""
+    counts = np.zeros(matches.index.size(), np.int16)
+    for clause in matches.rarity:
+        found = matches.postings(clause)
+        counts[found.nodes[found.frequencies[:, TextField.HEADINGS] > 0]] += 1
+    every: Array = counts[matches.nodes] == len(matches.rarity)
+    return every
+
+
+def _naming(matches: Matches, nodes: Array) -> Array:
+    """Say, from 0 to 1, how fully the query is what some ascending nodes are called."""
+    total, scales = np.zeros(len(nodes)), field_scales(matches.index, matches.weights)[nodes]
+    for clause, rarity in matches.rarity.items():
+        frequency = (scales * matches.terms[clause].counts_in(nodes))[:, _NAMES].sum(axis=1)
+        total += rarity * frequency / (frequency + matches.weights.naming)
+    return total / (matches.most or 1)
+
+
 def _entry_pages(matches: Matches) -> Array:
     """Reward the pages at or near the start of a site, if the query is what they are called."""
     depth = matches.index.array("page.depth")[matches.nodes]
     near, reward = np.flatnonzero(depth <= _ENTRY_DEPTH), np.zeros(len(depth))
-    reward[near] = (matches.naming(matches.nodes[near]) / (1 + depth[near])) ** 2
+    reward[near] = (_naming(matches, matches.nodes[near]) / (1 + depth[near])) ** 2
     return matches.most * reward
 
 

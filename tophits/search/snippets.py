@@ -1,153 +1,129 @@
-"""The passage of a page that shows best why it matches."""
+"""The passage of a page that shows best why it matches, and the section that it is in."""
 
-import re
-from collections.abc import Callable, Iterable, Iterator
-from functools import partial
-from itertools import islice, takewhile
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
 
-import numpy as np
-
-from tophits.index.text.analyser import fold, is_unspaced, word_pattern
-from tophits.index.text.fields import TextField
-from tophits.index.text.postings import Postings
-from tophits.search.matching import Matches
-from tophits.store import crawled
+from tophits.index.text.analyser import fold
+from tophits.search.needles import Needle
+from tophits.search.sections import Outline
 
 LENGTH = 220
 _LEAD = 60
-_TRIES = 12
-# Most pages show the words early, so a long one is unpacked part by part, up to this many bytes.
-_MOST_BYTES = 2 << 20
-# The share of the query's words in a page that a passage should show.
+_TRIES = 8
+# The share of the needles' worth that a passage should show.
 _ENOUGH = 0.6
 _ASCII = bytes(range(128)).lower() + b" " * 128
-_PUNCTUATION = re.compile("[·\u2010-\u2027]")
-
-_Finder = Callable[[str], tuple[float, int]]
 
 
-class Snippets:
-    """Cuts passages for one query, and finds its words in them."""
+class Snippet(NamedTuple):
+    """A passage, and the number of its section in the page's outline."""
 
-    def __init__(self, matches: Matches) -> None:
-        self._index = matches.index
-        self._stem = matches.index.analyser.stem
-        rarity = {w: worth for clause, worth in matches.rarity.items() for w in clause if worth}
-        self._stems = {word: self._stem(word) for word in rarity}
-        # What a word shares with its stem is how all its forms begin. The rarest comes first.
-        self._words = [
-            (_shared_start(word, self._stems[word]), rarity[word], matches.term(word).postings)
-            for word in sorted(rarity, key=rarity.__getitem__, reverse=True)
-        ]
-        self._beginnings = tuple(needle for needle, _, _ in self._words)
+    text: str
+    section: int | None
 
-    def of_page(self, node: int, title: str) -> str:
-        """Return the best passage of a stored page, or its opening if the words are elsewhere."""
-        needles = {needle: worth for needle, worth, holders in self._words if _holds(holders, node)}
-        url_id = int(self._index.array("page.url")[node])
-        best, enough = (-1.0, b"", 0), _ENOUGH * sum(needles.values())
+
+class PageReader:
+    """Finds passages in a page's text, which it unpacks only as far as it needs."""
+
+    def __init__(self, parts: Iterator[bytes], outline: Outline, skipped: frozenset[bytes]) -> None:
+        self._parts, self._outline, self._skipped = parts, outline, skipped
+        self._text, self._ends = b"", list[int]()
+
+    def snippet(self, needles: list[Needle], title: str) -> Snippet:
+        """Return the section that the needles name, their best passage, or else the opening."""
+        section = self._outline.best(needles)
+        if section:
+            for _ in self._read():
+                start = self._outline.start_of(section, self._text)
+                if start is not None:
+                    return Snippet(self._passage(start), section)
+        opening = self._opening(title)
+        place = self._best_place(needles, opening)
+        if section is None and needles:
+            section = self._outline.above(self._text, place)
+        return Snippet(self._passage(place), section)
+
+    def _read(self) -> Iterator[tuple[int, int]]:
+        """Yield where each part of the text starts and ends."""
+        yield from zip([0, *self._ends], self._ends, strict=False)
+        for part in self._parts:
+            self._text += part
+            self._ends.append(len(self._text))
+            yield len(self._text) - len(part), len(self._text)
+
+    def _opening(self, title: str) -> int:
+        """Return where the text starts, after a first line that only repeats the title."""
+        next(self._read(), None)
+        first, _, rest = self._text[:4096].partition(b"\n")
+        return len(first) + 1 if rest and first in title.encode() else 0
+
+    def _best_place(self, needles: list[Needle], opening: int) -> int:
+        best, enough = (0.0, opening), _ENOUGH * sum(needle.worth for needle in needles)
         # Folding is slow, and ASCII words seldom need it.
-        finders = (_in_bytes, _in_folded) if "".join(needles).isascii() else (_in_folded,)
-        for find in finders:
-            for part in self._parts(url_id, title):
-                worth, at = find(part, partial(_best_window, needles))
-                best = (worth, part, at) if worth > best[0] else best
-                if worth >= enough:
+        is_ascii = all(needle.text.isascii() for needle in needles)
+        for find in ([_in_bytes] * is_ascii + [_in_folded]) if needles else []:
+            for start, stop in self._read():
+                start = max(start, opening)
+                worth, at = find(self._blanked(self._text[start:stop]), needles)
+                best = (worth, start + at) if worth > best[0] else best
+                # If the title has every word, the page's opening will do.
+                if worth >= enough or all(needle.in_title for needle in needles):
                     break
-            if best[0] or not needles:
+            if best[0]:
                 break
-        return _passage(*best[1:])
+        return best[1]
 
-    def highlights(self, passage: str) -> tuple[tuple[int, int], ...]:
-        """Return the offsets of the query's words in a passage; neighbours are joined."""
-        spans: list[tuple[int, int]] = []
-        for found in self._likely_words(passage):
-            word = fold(found[0])
-            if word in self._stems or self._is_another_form(word):
-                joined = spans and spans[-1][1] == found.start()
-                spans.append((spans.pop()[0] if joined else found.start(), found.end()))
-        return tuple(spans)
+    def _blanked(self, part: bytes) -> bytes:
+        """Blank the lines that the site repeats, keeping every other place as it is."""
+        lines = part.split(b"\n") if self._skipped else []
+        if self._skipped.isdisjoint(lines):
+            return part
+        return b"\n".join(b" " * len(line) if line in self._skipped else line for line in lines)
 
-    def _is_another_form(self, word: str) -> bool:
-        return word.startswith(self._beginnings) and self._stem(word) in self._stems.values()
-
-    def _likely_words(self, passage: str) -> Iterable[re.Match[str]]:
-        """Return, in order, the words that may be the query's: in ASCII, only a few need a look."""
-        text = _PUNCTUATION.sub(" ", passage).lower()
-        if not text.isascii() or len(text) != len(passage):
-            return word_pattern(passage).finditer(passage)
-        starts = sorted({at for needle in self._beginnings for at in _word_starts(text, needle)})
-        return filter(None, map(partial(word_pattern(text).match, text), starts))
-
-    def _parts(self, url_id: int, title: str) -> Iterator[bytes]:
-        """Yield a page's text, without a first line that only repeats the title."""
-        parts = crawled.text_parts(self._index.connection, url_id, _MOST_BYTES)
-        opening = next(parts, b"")
-        first, _, rest = opening.partition(b"\n")
-        yield rest if rest and first in title.encode() else opening
-        yield from parts
+    def _passage(self, place: int) -> str:
+        """Cut at blanks around a place, from the start of its line if that is near."""
+        next((True for _, end in self._read() if end >= place + 2 * LENGTH), None)
+        start = self._text.rfind(b"\n", 0, place) + 1
+        before = self._text[max(start, place - 4 * LENGTH) : place].decode(errors="ignore")
+        lines = self._text[place : place + 8 * LENGTH].split(b"\n")
+        own = b" ".join([line for line in lines if line not in self._skipped] or lines)
+        text, opening = before + own.decode(errors="ignore"), ""
+        if (at := len(before)) > _LEAD:
+            text, opening = text[text.find(" ", at - _LEAD, at) + 1 or at - _LEAD :], "… "
+        passage = text[:LENGTH]
+        if len(text) > LENGTH:
+            end = passage.rfind(" ", LENGTH - 30)
+            passage = (passage[:end] if end > 0 else passage) + " …"
+        return opening + passage.strip()
 
 
-def _in_bytes(part: bytes, find: _Finder) -> tuple[float, int]:
+def _in_bytes(part: bytes, needles: list[Needle]) -> tuple[float, int]:
     """Search the ASCII in UTF-8, with a blank for every other byte."""
-    return find(part.translate(_ASCII).decode())
+    return _best_window(part.translate(_ASCII).decode(), needles)
 
 
-def _in_folded(part: bytes, find: _Finder) -> tuple[float, int]:
+def _in_folded(part: bytes, needles: list[Needle]) -> tuple[float, int]:
     """Search folded text. That changes lengths, so a place is carried back by its line."""
     lines = part.split(b"\n")
     folded = fold(part.decode(errors="ignore"))
-    worth, at = find(folded)
+    worth, at = _best_window(folded, needles)
     number, column = folded.count("\n", 0, at), at - folded.rfind("\n", 0, at) - 1
     line = lines[number].decode(errors="ignore")
     before = line[: column * len(line) // max(len(fold(line)), 1)].encode()
     return worth, sum(map(len, lines[:number])) + number + len(before)
 
 
-def _best_window(needles: dict[str, float], text: str) -> tuple[float, int]:
-    """Return the worth and place of the first window, on the rarest word, that holds the most."""
-    best, most = (0.0, 0), sum(needles.values())
+def _best_window(text: str, needles: list[Needle]) -> tuple[float, int]:
+    """Return the worth and place of the first window, on the best needle, that holds the most."""
+    best, most = (0.0, 0), sum(needle.worth for needle in needles)
     for needle in needles:
-        for at in islice(_word_starts(text, needle), _TRIES):
+        for at in islice(needle.places(text), _TRIES):
             window = text[max(at - _LEAD, 0) : at + LENGTH - _LEAD]
-            worth = sum(rarity for other, rarity in needles.items() if other in window)
+            worth = sum([other.worth for other in needles if other.text in window])
             best = (worth, at) if worth > best[0] else best
             if worth >= most:
                 break
         if best[0]:
             break
     return best
-
-
-def _holds(postings: Postings, node: int) -> bool:
-    at = postings.nodes.searchsorted(np.int32(node))
-    found = at < len(postings.nodes) and postings.nodes[at] == node
-    return bool(found and postings.frequencies[at, TextField.BODY])
-
-
-def _shared_start(word: str, stem: str) -> str:
-    pairs = takewhile(lambda pair: pair[0] == pair[1], zip(word, stem, strict=False))
-    return word[: len(list(pairs))] or word
-
-
-def _word_starts(text: str, needle: str) -> Iterator[int]:
-    at = text.find(needle)
-    while at >= 0:
-        before = text[at - 1 : at] if at else ""
-        if not before.isalnum() or is_unspaced(before) or is_unspaced(needle):
-            yield at
-        at = text.find(needle, at + 1)
-
-
-def _passage(part: bytes, place: int) -> str:
-    """Cut at blanks around a place, from the start of its line if that is near."""
-    before = part[max(place - 4 * LENGTH, 0) : place].decode(errors="ignore")
-    text, at = before + part[place : place + 5 * LENGTH].decode(errors="ignore"), len(before)
-    start, opening = text.rfind("\n", 0, at) + 1, ""
-    if at - start > _LEAD:
-        start, opening = text.find(" ", at - _LEAD, at) + 1 or at - _LEAD, "… "
-    passage = text[start : start + LENGTH].replace("\n", " ")
-    if start + LENGTH < len(text):
-        end = passage.rfind(" ", LENGTH - 30)
-        passage = (passage[:end] if end > 0 else passage) + " …"
-    return opening + passage.strip()

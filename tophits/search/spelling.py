@@ -1,48 +1,178 @@
-"""Did you mean."""
+"""Mending slips and finishing words, by what is likely beside the query's other words."""
 
-import difflib
-import re
-import string
+from dataclasses import dataclass
+from functools import reduce
 
+import numpy as np
+
+from tophits.common.arrays import Array
 from tophits.index.reader import Index
-from tophits.index.text.analyser import fold, is_unspaced
+from tophits.index.text.analyser import FLAG_MARK, fold, is_unspaced
+from tophits.index.text.postings import TermReader, phrase_occurrences
+from tophits.search.compounds import splits
 from tophits.search.matching import Matches
+from tophits.search.near_words import SLIP, near_words
+from tophits.search.query import PROSE_WORDS, Query, parse
 from tophits.store import index_tables
 
 _MOST_CORRECTIONS = 5
-_SHORTEST = 3
+_CANDIDATES = 8
+# The share that stands in for a word that a page lacks, so that context guides and never forbids.
+_ABSENT = 0.01
+# Chances to set against those of slips: that a name is typed without its punctuation; and that a
+# word is unfinished, as it is being typed, at the end of a query, and elsewhere.
+_RUN_TOGETHER = 0.03
+_BEING_TYPED, _UNFINISHED, _ABBREVIATED = 0.5, 0.03, 0.002
+# A word in at most this many nodes may be a slip that pages have made too, so its own pages are
+# weaker evidence that it was meant.
+_RARE, _RARE_EVIDENCE = 25, 0.2
 
 
-def suggest(matches: Matches, typed: str) -> str | None:
-    """Return the query with its unknown words replaced by near ones that occur, if any do."""
-    index = matches.index
-    unknown = [
-        word
-        for word in dict.fromkeys(matches.query.words)
-        if len(word) >= _SHORTEST and word.isalpha() and not is_unspaced(word)
-        if word not in index.analyser.stop_words and matches.term(word).number is None
-    ]
-    mended = {word: near for word in unknown[:_MOST_CORRECTIONS] if (near := _nearest(index, word))}
-    better = re.sub(r"[^\W_]+", lambda found: mended.get(fold(found[0]), found[0]), typed)
-    return better if better != typed else None
+@dataclass(frozen=True)
+class Interpretation:
+    """What is searched for. `suggestion` is the mended query, and `corrected` if it is in use."""
+
+    matches: Matches
+    suggestion: str | None = None
+    corrected: str | None = None
+    notes: tuple[str, ...] = ()
 
 
-def _nearest(index: Index, word: str) -> str | None:
-    """Return the commonest word one slip away, or else the most similar word."""
-    counts = index_tables.word_counts(index.connection, _slips(word))
-    if counts:
-        return max(sorted(counts), key=counts.__getitem__)
-    counts = index_tables.words_like(index.connection, word)
-    alike = difflib.get_close_matches(word, counts, n=3, cutoff=0.75)
-    return max(alike, key=counts.__getitem__, default=None)
+def read_query(index: Index, typed: str) -> Matches:
+    """Return the matches of a query as a search would, with its slips mended."""
+    return interpret(index, typed).matches
 
 
-def _slips(word: str) -> set[str]:
-    """Return what one letter dropped, added, changed or swapped with the next would give."""
-    letters = set(string.ascii_lowercase + word)
-    found = set()
-    for at in range(len(word) + 1):
-        head, tail = word[:at], word[at:]
-        found |= {head + tail[1:], head + tail[1:2] + tail[:1] + tail[2:]}
-        found |= {head + letter + rest for letter in letters for rest in (tail, tail[1:])}
-    return found
+def interpret(
+    index: Index,
+    typed: str,
+    *,
+    exact: bool = False,
+    partial: bool = False,
+    among: Array | None = None,
+) -> Interpretation:
+    """Read a query, which if `partial` is still being typed, and unless it is `exact` mend it.
+
+    Words that no page holds are replaced. One that a page does hold stays, and may be joined by
+    the word that was more likely meant.
+    """
+    matches = Matches(index, _parsed(index, typed), among=among)
+    speller = _Speller(matches, typed, partial=partial)
+    unknown, doubtful = speller.suspects()
+    for word in unknown:
+        speller.mend(word, held=False)
+    corrected = speller.rewritten() if speller.mended else None
+    added = [word for word in doubtful if speller.mend(word, held=True)]
+    if not speller.mended:
+        return Interpretation(matches)
+    suggestion = speller.rewritten()
+    quoted = {word for phrase in matches.query.required for word in phrase}
+    is_lone_word = bool(added) and len(matches.query.words) == 1 and not partial
+    if exact or is_lone_word or not quoted.isdisjoint(speller.mended):
+        return Interpretation(matches, suggestion)
+    query = _parsed(index, suggestion)
+    query.scored += [(word,) for word in added]
+    notes = [f"Showing results for “{corrected}”"] * bool(corrected)
+    notes += [f"“{speller.mended[word]}” counts as well as “{word}”" for word in added]
+    note = f"{', and '.join(notes)}; --exact searches for the words as typed."
+    return Interpretation(matches.of(query), suggestion, corrected, (note,))
+
+
+def _parsed(index: Index, typed: str) -> Query:
+    def takes_flag(command: str, flag: str) -> bool:
+        terms = [TermReader(index, index.term(word)) for word in (command, FLAG_MARK + flag)]
+        return bool(len(phrase_occurrences(terms)))
+
+    return parse(typed, index.analyser, takes_flag)
+
+
+class _Speller:
+    """Chooses, one word after another, what the words of a query were meant to be."""
+
+    def __init__(self, matches: Matches, typed: str, *, partial: bool) -> None:
+        self.mended: dict[str, str] = {}
+        self._matches, self._typed, query = matches, typed, matches.query
+        self._is_prose = len(set(query.scored)) >= PROSE_WORDS
+        is_open = bool(query.spans) and query.spans[-1][1] == len(typed)
+        self._last = query.words[-1] if is_open and query.words[-1] not in query.flags else None
+        self._being_typed = self._last if partial else None
+
+    def suspects(self) -> tuple[list[str], list[str]]:
+        """Return the words that the collection does not hold, and those that are in doubt."""
+        matches, index = self._matches, self._matches.index
+        scored = dict.fromkeys(clause[0] for clause in matches.query.scored if len(clause) == 1)
+        words = [w for w in scored if w not in index.analyser.stop_words and w != self._being_typed]
+        words += [self._being_typed] if self._being_typed else []
+        words = [w for w in words if w.isalnum() and not w.isdigit() and not is_unspaced(w)]
+        held = index_tables.word_counts(index.connection, words)
+        rare = [w for w in words if not self._is_prose and matches.term(w).holders <= _RARE]
+        return (
+            [word for word in words if word not in held][:_MOST_CORRECTIONS],
+            [w for w in words if w in held and (w in rare or w == self._being_typed)],
+        )
+
+    def mend(self, word: str, *, held: bool) -> bool:
+        """Note what a word was meant to be, and say whether that is another."""
+        if meant := self._likeliest(word, held=held) or self._cut_apart(word):
+            self.mended[word] = meant
+        return bool(meant)
+
+    def rewritten(self) -> str:
+        """Return what was typed, with the words mended so far."""
+        text = self._typed
+        for start, end in reversed(self._matches.query.spans):
+            written = text[start:end]
+            text = text[:start] + self.mended.get(fold(written), written) + text[end:]
+        return text
+
+    def _likeliest(self, word: str, *, held: bool) -> str | None:
+        """Score each candidate by the chance of that slip, times its weight in fitting pages."""
+        matches = self._matches
+        found = near_words(matches.index, word, self._unfinished(word), _CANDIDATES)
+        # Prose has many true words that a collection lacks, so only the plainest slips are mended.
+        found = [near for near in found if near.chance >= SLIP or not self._is_prose]
+        if not found or (self._is_prose and word not in self._typed):
+            return None
+        fit, own = self._context_fit(word), matches.query_term((word,))
+        best = float(own.share**3 @ fit.take(own.nodes))
+        if all(len(spelling.terms) > 1 for spelling in own.spellings):
+            best *= _RUN_TOGETHER
+        elif held and matches.term(word).holders <= _RARE:
+            best *= _RARE_EVIDENCE
+        meant, seen = None, {matches.term(word).number}
+        for near in found:
+            term = matches.term(near.word)
+            if term.number not in seen:
+                seen.add(term.number)
+                score = near.chance * float(matches.shares(near.word) ** 3 @ fit.take(term.nodes))
+                best, meant = (score, near.word) if score > best else (best, meant)
+        return meant
+
+    def _unfinished(self, word: str) -> float:
+        if word == self._being_typed:
+            return _BEING_TYPED
+        return _UNFINISHED if word == self._last else _ABBREVIATED * (len(word) > 3)
+
+    def _context_fit(self, word: str) -> Array:
+        """Return, in proportion, how likely each node is to give rise to the other words."""
+        matches = self._matches
+        others = (clause for clause in dict.fromkeys(matches.query.scored) if clause != (word,))
+        terms = [matches.query_term((self.mended.get(one, one), *rest)) for one, *rest in others]
+        fit = np.ones(matches.index.size(), np.float32)
+        for term in sorted(terms, key=lambda term: -term.rarity)[:PROSE_WORDS]:
+            np.multiply.at(fit, term.nodes, 1 + term.share / np.float32(_ABSENT))
+        if matches.query.sites or matches.among is not None:
+            fit *= matches.allowed(np.arange(len(fit)))
+        return fit
+
+    def _cut_apart(self, word: str) -> str | None:
+        """Return the words that an unknown one runs together, if some node has them all."""
+        matches = self._matches
+        if self._is_prose or len(matches.query_term((word,)).nodes):
+            return None
+        camel = matches.query.camel.get(word)
+        for parts in [camel] if camel else splits(matches.index, word, held=True):
+            holders = [matches.query_term((part,)).nodes for part in parts]
+            if (camel or min(map(len, parts)) > 2) and len(reduce(np.intersect1d, holders)):
+                return " ".join(parts)
+        return None

@@ -13,6 +13,9 @@ class Weights:
     fields: PerField = (2.5, 2.0, 1.0, 1.0, 1.0, 2.0)
     length_damping: PerField = (0.5, 0.3, 0.6, 0.5, 0.5, 0.3)
     saturation: float = 1.4
+    name: float = 0.5
+    other_spelling: float = 0.6
+    camel_part: float = 0.4
     proximity: float = 0.5
     whole_line: PerField = (0.3, 0.7, 0.0, 0.15, 0.15, 0.3)
     pagerank: float = 0.2

@@ -161,9 +161,24 @@ def page_texts(connection: sqlite3.Connection, ids: Iterable[int]) -> Iterator[P
 def text_parts(connection: sqlite3.Connection, id_: int, most: int) -> Iterator[bytes]:
     """Yield about `most` bytes of a page's text in ever larger parts, each ending with a line."""
     rows = connection.execute("SELECT text FROM texts WHERE id = ?", (id_,)).fetchall()
-    packed, unpacker = rows[0][0] if rows else b"", isal_zlib.decompressobj()
-    size, rest = _FIRST_PART, b""
-    while rows and not unpacker.eof and most > 0:
+    return _unpacked(rows[0][0] if rows else b"", most)
+
+
+def outlined_text(
+    connection: sqlite3.Connection, id_: int, most: int
+) -> tuple[str, str, Iterator[bytes]]:
+    """Return a page's headings, their fragments, and its text as `text_parts` yields it."""
+    sql = (
+        f"SELECT substr(headings, 1, {_HEADINGS_LENGTH}), heading_ids, text FROM texts WHERE id = ?"
+    )
+    rows = connection.execute(sql, (id_,)).fetchall()
+    headings, fragments, packed = rows[0] if rows else ("", "", b"")
+    return headings, fragments, _unpacked(packed, most)
+
+
+def _unpacked(packed: bytes, most: int) -> Iterator[bytes]:
+    size, rest, unpacker = _FIRST_PART, b"", isal_zlib.decompressobj() if packed else None
+    while unpacker and not unpacker.eof and most > 0:
         data = rest + unpacker.decompress(packed, size)
         end = len(data) if unpacker.eof else data.rfind(b"\n", len(data) // 2) + 1 or len(data)
         packed, rest, most, size = unpacker.unconsumed_tail, data[end:], most - size, 3 * size

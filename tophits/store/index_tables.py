@@ -92,15 +92,14 @@ def commonest_words(connection: sqlite3.Connection) -> dict[int, str]:
     return {term: word for term, word, _ in connection.execute(f"{sql} ORDER BY term")}
 
 
-def words_like(connection: sqlite3.Connection, word: str) -> dict[str, int]:
-    """Return the counts of the words with the same first letter and nearly the same length."""
-    return dict(
-        connection.execute(
-            "SELECT word, count FROM index_words"
-            " WHERE word >= ?1 AND word < ?1 || char(1114111) AND abs(length(word) - ?2) <= 2",
-            (word[0], len(word)),
-        )
-    )
+def words_starting(connection: sqlite3.Connection, start: str) -> tuple[list[str], list[int]]:
+    """Return, in order, the words that start with some letters, and how often each occurs."""
+    rows = connection.execute(
+        "SELECT word, count FROM index_words"
+        " WHERE word >= ?1 AND word < ?1 || char(1114111) ORDER BY word",
+        (start,),
+    ).fetchall()
+    return [word for word, _ in rows], [count for _, count in rows]
 
 
 def named_topics(connection: sqlite3.Connection) -> dict[str, str]:

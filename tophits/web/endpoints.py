@@ -84,6 +84,7 @@ SEARCH = Endpoint(
         Parameter("explain", "Add each score's signals, and the links behind it.", bool),
         Parameter("topic", "Favour a topic stored with `tophits named`."),
         Parameter("exact", "Search for the words as typed, with no correction.", bool),
+        Parameter("partial", "The last word is still being typed.", bool),
         Parameter("within", "Only the pages of the topic with this number or name."),
         Parameter("tag", "Only the sites with this tag, as KEY=VALUE."),
     ),

@@ -26,7 +26,7 @@ _INDIC = "\u0900-\u0963\u0971-\u0df3"
 # Accents, Hebrew and Arabic vowel points, and invisible characters inside words.
 _IGNORED = "\u0300-\u036f\u0591-\u05bd\u05c1\u05c2\u0640\u064b-\u0652\u00ad\u200c\u200d\u2060"
 _ASCII_WORD = re.compile(r"[a-z](?:\+\+|#)(?![a-z0-9])|[a-z0-9]+")
-_CAMEL_PART = re.compile(r"[A-Z]+s?(?![a-z])|[A-Z]?[a-z]+|[0-9]+")
+CAMEL_PART = re.compile(r"[A-Z]+s?(?![a-z])|[A-Z]?[a-z]+|[0-9]+")
 _PLAIN_LETTERS = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ı": "i", "æ": "ae", "œ": "oe"})
 
 
@@ -65,7 +65,7 @@ def camel_parts(written: str) -> list[str]:
     """Return the folded parts of a word such as `parseHTMLString`, or none if it has only one."""
     if written.islower() or written.isupper() or not (written.isascii() and written.isalnum()):
         return []
-    parts = _CAMEL_PART.findall(written) if len(written) <= MAX_WORD_LENGTH else []
+    parts = CAMEL_PART.findall(written) if len(written) <= MAX_WORD_LENGTH else []
     return [part.lower() for part in parts] if sum(map(str.isalpha, parts)) > 1 else []
 
 

@@ -1,0 +1,118 @@
+"""BM25F: what the occurrences of a word or phrase are worth to each node that holds it."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from tophits.common.arrays import Array, locate
+from tophits.index.reader import Index
+from tophits.index.text.analyser import FLAG_MARK, PART_MARK
+from tophits.index.text.fields import FIELDS
+from tophits.index.text.postings import Postings, TermReader, counted, phrase_occurrences
+from tophits.search.weights import Weights
+
+
+def field_scales(index: Index, weights: Weights) -> Array:
+    """Return what one occurrence is worth in each field of each node, given that field's length."""
+
+    def scales() -> Array:
+        damping = np.array(weights.length_damping, np.float32)
+        found: Array = index.array("text.lengths").astype(np.float32)
+        found *= damping / index.array("text.average_lengths").astype(np.float32)
+        found += 1 - damping
+        return np.divide(np.array(weights.fields, np.float32), found, out=found)
+
+    return index.cached(("scales", weights.fields, weights.length_damping), scales)
+
+
+class Spelling:
+    """One way to write a query's word: a term, or a phrase. An occurrence counts as `worth`."""
+
+    def __init__(
+        self, words: Sequence[str], terms: Sequence[TermReader], worth: float, tied: bool
+    ) -> None:
+        self.terms, self.worth, self._tied = terms, worth, tied
+        self.written = [word.removeprefix(PART_MARK) for word in words]
+        self.is_part = words[0].startswith(PART_MARK) and not words[0].startswith(FLAG_MARK)
+
+    @cached_property
+    def postings(self) -> Postings:
+        return self.terms[0].postings if len(self.terms) == 1 else counted(self._phrases)
+
+    def occurrences(self, nodes: Array) -> Array:
+        """Return the sorted occurrences in these ascending nodes."""
+        if len(self.terms) == 1:
+            return self.terms[0].occurrences(nodes)
+        found: Array = self._phrases[locate(nodes, self._phrases >> 32)[1]]
+        return found
+
+    def frequency(self, index: Index, weights: Weights) -> Array:
+        """Return the weighted frequency in each node of `postings`."""
+
+        def summed() -> Array:
+            nodes, counts = self.postings
+            scales = field_scales(index, weights).take(nodes, axis=0)
+            total: Array = np.einsum("nf,nf->n", scales, counts.astype(np.float32))
+            return total
+
+        key = ("frequency", weights.fields, weights.length_damping)
+        found = self.terms[0].derived(key, summed) if len(self.terms) == 1 else summed()
+        return found if self.worth == 1 else found * np.float32(self.worth)
+
+    @cached_property
+    def _phrases(self) -> Array:
+        return phrase_occurrences(self.terms, tied=self._tied)
+
+
+class QueryTerm:
+    """The `nodes` that hold any spelling of a word or name, and their `share` of its `rarity`."""
+
+    def __init__(self, index: Index, spellings: list[Spelling], weights: Weights) -> None:
+        self.spellings = [one for one in spellings if len(one.postings.nodes)]
+        nodes, frequency = np.zeros(0, np.int32), np.zeros(0, np.float32)
+        for spelling in sorted(self.spellings, key=lambda one: -len(one.postings.nodes)):
+            more = spelling.postings.nodes, spelling.frequency(index, weights)
+            nodes, frequency = _merged(nodes, frequency, *more) if len(nodes) else more
+        self.nodes = nodes
+        self.share = frequency / (frequency + np.float32(weights.saturation))
+        holders = len(nodes)
+        self.rarity = math.log(1 + (index.size() - holders + 0.5) / (holders + 0.5)) * bool(holders)
+
+    def share_in(self, nodes: Array) -> Array:
+        """Return the share of each of these nodes; 0 for one that lacks the term."""
+        at, present = locate(self.nodes, nodes)
+        return self.share.take(at) * present if len(self.nodes) else np.zeros(len(nodes))
+
+    def counts_in(self, nodes: Array) -> Array:
+        """Return how often it occurs in each field of these nodes, by the spellings' worth."""
+        counts = np.zeros((len(nodes), FIELDS))
+        for spelling in self.spellings:
+            at, present = locate(spelling.postings.nodes, nodes)
+            counts += spelling.postings.frequencies[at] * (present * float(spelling.worth))[:, None]
+        return counts
+
+    def occurrences(self, nodes: Array) -> Array:
+        """Return the sorted occurrences of every spelling in these ascending nodes."""
+        found = [spelling.occurrences(nodes) for spelling in self.spellings]
+        if len(found) == 1:
+            return found[0]
+        return np.sort(np.concatenate([np.zeros(0, np.int64), *found]), kind="stable")
+
+
+def _merged(nodes: Array, values: Array, others: Array, more: Array) -> tuple[Array, Array]:
+    """Add two sparse vectors, of which the first is the longer."""
+    at = nodes.searchsorted(others)
+    new = nodes.take(at, mode="clip") != others
+    values = values.copy()
+    values[at[~new]] += more[~new]
+    if not new.any():
+        return nodes, values
+    places = at[new] + np.arange(np.count_nonzero(new))
+    old = np.ones(len(nodes) + len(places), bool)
+    old[places] = False
+    joined, summed = np.empty(len(old), np.int32), np.empty(len(old), np.float32)
+    joined[old], joined[places] = nodes, others[new]
+    summed[old], summed[places] = values, more[new]
+    return joined, summed

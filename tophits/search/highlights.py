@@ -1,0 +1,69 @@
+"""Finding a query's words in a short text."""
+
+import re
+from collections.abc import Iterable
+
+from tophits.index.text.analyser import CAMEL_PART, fold, word_pattern
+from tophits.search.matching import Matches
+from tophits.search.needles import Needle, shared_start
+
+_PUNCTUATION = re.compile("[·§¶«»\u00a0\u2010-\u2027\u2190-\u21ff]")
+_WORD = word_pattern("")
+
+
+class Highlighter:
+    """Marks one query's words in any of their forms and spellings, and its names and flags."""
+
+    def __init__(self, matches: Matches) -> None:
+        self._stem = matches.index.analyser.stem
+        spellings = [one for term in matches.terms.values() for one in term.spellings]
+        words = {word for one in spellings for word in one.written}
+        self._literals = [Needle(word) for word in words if word.startswith("-")]
+        self._literals += [Needle(p.written) for p, term in matches.pairs.items() if term.rarity]
+        stems = {word: self._stem(word) for word in words if not word.startswith("-")}
+        self._stems = set(stems.values())
+        self._starts = tuple({shared_start(word, stem) for word, stem in stems.items()})
+        self._known = dict.fromkeys(stems, True)
+
+    def spans(self, passage: str) -> tuple[tuple[int, int], ...]:
+        """Return the offsets of the query's words in a passage; neighbours are joined."""
+        plain = passage if passage.isascii() else _PUNCTUATION.sub(" ", passage)
+        lower = plain.lower()
+        likely = self._likely_words(plain, lower) if plain.isascii() else _all_words(passage)
+        found = [word.span() for word in likely if self._is_wanted(fold(word[0]))]
+        for literal in self._literals if len(lower) == len(passage) else ():
+            for at in literal.places(lower):
+                start = at - (literal.text[0] == "-" == lower[at - 1 : at])
+                found.append((start, at + len(literal.text)))
+        spans: list[tuple[int, int]] = []
+        for start, end in sorted(found):
+            if spans and start <= spans[-1][1]:
+                start, end = spans[-1][0], max(spans.pop()[1], end)
+            spans.append((start, end))
+        return tuple(spans)
+
+    def _is_wanted(self, word: str) -> bool:
+        if word not in self._known:
+            self._known[word] = word.startswith(self._starts) and self._stem(word) in self._stems
+        return self._known[word]
+
+    def _likely_words(self, text: str, lower: str) -> Iterable[re.Match[str]]:
+        """Yield the words, and parts of camelCase words, that begin as one of the query's does."""
+        for start in self._starts:
+            at = lower.find(start)
+            while at >= 0:
+                opens = not (at and text[at - 1].isalnum())
+                word = _WORD.match(text, at)
+                if word and opens:
+                    yield word
+                is_inner = text[at].isupper() and not opens
+                if word and (is_inner or opens) and not word[0][1:].islower():
+                    yield from filter(None, [CAMEL_PART.match(text, at)])
+                at = lower.find(start, at + 1)
+
+
+def _all_words(text: str) -> Iterable[re.Match[str]]:
+    for word in word_pattern(text).finditer(text):
+        yield word
+        if word[0].isascii() and not word[0][1:].islower():
+            yield from CAMEL_PART.finditer(text, *word.span())

@@ -1,0 +1,80 @@
+"""The plain strings by which a query's words are found in a page's text."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from tophits.common.arrays import Array, locate
+from tophits.index.text.analyser import is_unspaced
+from tophits.index.text.fields import TextField
+from tophits.search.bm25f import QueryTerm
+from tophits.search.matching import Matches
+
+# A word of the title is about the whole page, so it says less about where to look.
+_IN_TITLE = 0.25
+# A string this short must be a whole word.
+_SHORT = 2
+
+
+class Needle(NamedTuple):
+    """Folded text that starts a word, or may stand `inside` one, and what finding it is worth."""
+
+    text: str
+    worth: float = 1
+    inside: bool = False
+    in_headings: bool = False
+    in_title: bool = False
+
+    def places(self, folded: str) -> Iterator[int]:
+        text, at = self.text, folded.find(self.text)
+        anywhere, is_short = self.inside or is_unspaced(text[0]), len(text) <= _SHORT
+        while at >= 0:
+            before = folded[at - 1] if at else ""
+            opens = not before.isalnum() or is_unspaced(before)
+            after = folded[at + len(text) : at + len(text) + 1] if is_short else ""
+            if anywhere or (opens and not (after.isalpha() and after.isascii())):
+                yield at
+            at = folded.find(text, at + 1)
+
+
+def shared_start(word: str, stem: str) -> str:
+    """Return what a word shares with its stem, which is how all of its forms begin."""
+    start = next(stem[:end] for end in range(len(stem), -1, -1) if word.startswith(stem[:end]))
+    return start if len(start) > _SHORT else word
+
+
+def page_needles(matches: Matches, nodes: Array) -> list[list[Needle]]:
+    """Return for each node, most valuable first, a needle for each term that its body holds."""
+    found: list[list[Needle]] = [[] for _ in nodes]
+    nodes = nodes.astype(np.int32)
+    for clause, term in matches.terms.items():
+        _add(found, matches, nodes, term, matches.rarity[clause], None)
+    for pair, term in matches.pairs.items():
+        _add(found, matches, nodes, term, term.rarity, pair.written)
+    return [sorted(needles, key=lambda needle: -needle.worth) for needles in found]
+
+
+def _add(
+    found: list[list[Needle]],
+    matches: Matches,
+    nodes: Array,
+    term: QueryTerm,
+    worth: float,
+    literal: str | None,
+) -> None:
+    """Give each node a needle for the spelling of a term that its headings, or else body, use."""
+    best: dict[int, tuple[float, Needle]] = {}
+    for spelling in term.spellings:
+        word = max(spelling.written, key=len)
+        text = shared_start(word, matches.index.analyser.stem(word))
+        text = literal if literal and len(spelling.terms) > 1 else text
+        at, present = locate(spelling.postings.nodes, nodes)
+        rows = spelling.postings.frequencies[at[present], : TextField.URL].tolist()
+        for place, (title, heading, body) in zip(present.nonzero()[0].tolist(), rows, strict=True):
+            merit = spelling.worth * (1 + 9 * bool(heading))
+            if body and (place not in best or merit > best[place][0]):
+                value = worth * (_IN_TITLE if title else 1)
+                best[place] = merit, Needle(text, value, spelling.is_part, heading > 0, title > 0)
+    for place, (_, needle) in best.items():
+        found[place].append(needle)
