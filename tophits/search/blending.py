@@ -7,6 +7,7 @@ from tophits.config.index import Level
 from tophits.index.links.nodes import NodeState
 from tophits.index.reader import Index
 from tophits.index.topics.stored import stored_topics
+from tophits.index.tucker_query import tucker_parts
 from tophits.search.matching import Matches
 from tophits.search.scoring import Scored
 
@@ -34,6 +35,8 @@ def blended_scores(matches: Matches, *, hubs: bool) -> Scored:
     index = matches.index
     topics = stored_topics(index)
     weights, level = topic_matches(matches), topics.facts.level
+    if topics.facts.solver == "tucker":
+        return _tucker_scores(matches, tucker_parts(index, weights, hubs=hubs), level)
     if topics.are_subjects:
         level, vectors = "page", topics.page_hubs if hubs else topics.page_authorities
     else:
@@ -46,6 +49,16 @@ def blended_scores(matches: Matches, *, hubs: bool) -> Scored:
     for topic in best_first(abs(weights), int(np.count_nonzero(weights))).tolist():
         at, values = vectors.of(topic)
         signals[f"topic {topic + 1}"] = np.bincount(at, values * weights[topic], len(scores))[nodes]
+    pages = nodes if level == "page" else _representatives(matches, level)[nodes]
+    return Scored(pages, scores[nodes], signals).only(matches.allowed(pages))
+
+
+def _tucker_scores(matches: Matches, parts: dict[int, Array], level: Level) -> Scored:
+    scores = sum(parts.values(), np.zeros(matches.index.size(level)))
+    nodes = np.flatnonzero(scores > 1e-9)
+    if not len(nodes):
+        return Scored(nodes, np.zeros(0), {}, [NO_TOPIC])
+    signals = {f"topic {topic + 1}": part[nodes] for topic, part in parts.items()}
     pages = nodes if level == "page" else _representatives(matches, level)[nodes]
     return Scored(pages, scores[nodes], signals).only(matches.allowed(pages))
 

@@ -12,6 +12,7 @@ from tophits.analysis.tensors.factors import Factors
 from tophits.analysis.tensors.greedy import solve_greedy
 from tophits.analysis.tensors.model import CPModel
 from tophits.analysis.tensors.nonneg import solve_nonneg
+from tophits.analysis.tensors.tucker_topics import fit_tucker
 from tophits.common.arrays import Array, best_first, run_starts
 from tophits.config.index import IndexSettings
 from tophits.index.links.nodes import NodeState
@@ -30,7 +31,13 @@ _FAINT_PART = 1e-6
 
 def fit_anchor_topics(index: Index, anchors: LinkTensor, settings: IndexSettings) -> TopicModel:
     """Return the tensor's factors as topics. A page belongs where its node scores most."""
-    factors, level = fit(anchors.entries, settings), anchors.level
+    entries, level, tucker = anchors.entries, anchors.level, None
+    if settings.solver == "tucker":  # fitted in this process, even with a cluster
+        rank = topic_count(len(entries.used[0]), len(entries.used[1]), settings)
+        start = "random" if settings.start == "random" else "svd"
+        factors, tucker = fit_tucker(entries.whole(), rank, start, settings.seed)
+    else:
+        factors = fit(entries, settings)
     parts = (factors.hubs.clip(min=0) ** 2 + factors.authorities.clip(min=0) ** 2) * factors.weights
     parts[parts < _FAINT_PART * factors.weights] = 0
     rows, state = index.groups(level), index.array("page.state")
@@ -42,7 +49,7 @@ def fit_anchor_topics(index: Index, anchors: LinkTensor, settings: IndexSettings
     if level != "page":
         authorities, hubs = (_at_front_pages(index, anchors, m) for m in factors.matrices[1::-1])
     model = (factors, anchors.keys, anchors.labels, names, members, authorities, hubs)
-    return TopicModel(solver_of(settings), *model)
+    return TopicModel(solver_of(settings), *model, tucker=tucker)
 
 
 def solver_of(settings: IndexSettings) -> str:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from tophits.analysis.tensors.factors import Factors
+from tophits.analysis.tensors.hooi import Tucker
 from tophits.common.arrays import Array
 
 #: How many topics are stored for each page.
@@ -45,3 +46,4 @@ class TopicModel:
     members: Membership
     page_authorities: csc_array | None
     page_hubs: csc_array | None
+    tucker: Tucker | None = None

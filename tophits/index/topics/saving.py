@@ -23,6 +23,9 @@ def save_topics(
     arrays = {"members.topic": model.members.topics, "members.share": model.members.shares}
     matrices = dict(zip(MODES, factors.matrices, strict=True))
     matrices |= {"page_authorities": model.page_authorities, "page_hubs": model.page_hubs}
+    if model.tucker:
+        arrays["topics.core"] = model.tucker.core.ravel()
+        matrices |= zip(("hub_basis", "authority_basis"), model.tucker.factors, strict=False)
     for name, matrix in matrices.items():
         if matrix is not None:
             arrays |= _sparsified(f"topics.{name}", _columns(matrix), error)
