@@ -22,6 +22,9 @@ def status_command(collection: Collection, n: int, output: str) -> None:
 
 def _print_status(status: Status, sources: int | None) -> None:
     _print_totals(status)
+    if len(status.periods) > 1:
+        heading(f"Periods, with {counted(status.versions, 'earlier version')}")
+        table(("captures", "period"), [(held.captures, held.period) for held in status.periods])
     if status.top_hosts:
         heading("Hosts")
         table(("pages", "host"), [(pages, host) for host, pages in status.top_hosts])
@@ -56,3 +59,7 @@ def _print_totals(status: Status) -> None:
     if index := status.index:
         held = f"{counted(index.terms, 'term')}, {counted(index.topics, 'topic')}"
         click.echo(f"Indexed at {index.built_at}: {held}")
+    if status.topics_from:
+        click.echo(f"Topics are carried forward from {status.topics_from}; `index` refits them.")
+    if status.crawl_settings:
+        click.echo(styled(f"Later crawls keep: {status.crawl_flags}"))

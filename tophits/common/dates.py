@@ -37,5 +37,13 @@ def period_bounds(date: object, name: str = "the date") -> tuple[str, str]:
         ) from None
 
 
+def shown_dates(timestamps: list[str]) -> list[str]:
+    """Shorten timestamps to their days, unless it takes the time to tell them apart."""
+    days = [time[:10] for time in timestamps]
+    if len(set(days)) == len(set(timestamps)):
+        return days
+    return [time.replace("T", " ").removesuffix("Z") for time in timestamps]
+
+
 def _utc(year: int, month: int, day: int, hour: int, minute: int, second: int) -> datetime:
     return datetime(year, month, day, hour, minute, second, tzinfo=UTC)

@@ -13,25 +13,41 @@ from tophits.common.progress import OnProgress, silent
 from tophits.config.file import Config
 from tophits.index.reader import Index
 from tophits.index.upgrade import stored_config
-from tophits.store import crawled, index_tables
-from tophits.store.database import is_being_written, open_reader, snapshot, translated_errors
+from tophits.store import index_tables
+from tophits.store.as_of import saved_state
+from tophits.store.database import (
+    WatchedConnection,
+    file_of,
+    open_reader,
+    snapshot,
+    translated_errors,
+)
+from tophits.store.locks import is_being_written
+from tophits.store.summary import is_index_behind
 
 Rebuild: TypeAlias = Callable[[Path, Config, OnProgress], object]
 
 _PREVIEW_PAGES = 2000
 _PREVIEW_SECONDS = 20
 _HANDOVER_SECONDS = 2
-_STALE = "The collection has grown since it was indexed; `tophits index` brings it up to date."
+BEHIND = (
+    "The index is behind: the collection has grown or changed since it was built;"
+    " `tophits index` brings it up to date."
+)
+
+
+def as_of_note(date: str) -> str:
+    return f"This is the collection as of {date}; `tophits index` returns to the present."
 
 
 class ReaderPool:
     """Keeps idle connections, and what has been read of the current build."""
 
-    def __init__(self, path: Path, config: Config, rebuild: Rebuild | None = None) -> None:
+    def __init__(self, path: Path, config: Config, rebuild: Rebuild) -> None:
         self._path, self._config, self._rebuild = path, config, rebuild
         self._upgrade_lock = threading.Lock()
         self._lock = threading.Lock()
-        self._idle: list[sqlite3.Connection] = []
+        self._idle: list[WatchedConnection] = []
         self._file: tuple[int, int] | None = None
         self._build: tuple[str, dict[Hashable, Any]] = ("", {})
         self._preview_lock = threading.RLock()
@@ -61,9 +77,13 @@ class ReaderPool:
                     if self._build[0] != build:
                         self._build = (build, {})
                     index = Index(connection, self._build[1])
-                if crawled.last_url(connection) != index.fact("last_url"):
-                    index.notes = (_STALE,)
-                yield index
+                if date := index.fact("settings").get("as_of"):
+                    index.notes = (as_of_note(date),)
+                    with saved_state(connection):
+                        yield index
+                else:
+                    index.notes = (BEHIND,) if is_index_behind(connection) else ()
+                    yield index
                 return
         self.upgrade()
         if not self._has_index() and self._is_under_way():
@@ -73,15 +93,36 @@ class ReaderPool:
             with self.index() as index:
                 yield index
         else:
-            raise TophitsError(f"{self._path} has no index yet; run `tophits index`.")
+            raise self._no_index()
+
+    @contextmanager
+    def indexed_connection(self) -> Iterator[sqlite3.Connection]:
+        """As `connection`, with a whole index beside tables that no date's shadow hides."""
+        self.upgrade()
+        with self.connection() as connection:
+            if index_tables.fact(connection, "build") is None:
+                raise self._no_index()
+            yield connection
 
     def upgrade(self, on_progress: OnProgress = silent) -> None:
-        """Rebuild an index that an older format left, unless a writer is about to replace it."""
+        """Rebuild an outdated index with its settings, unless a writer is about to replace it."""
         with self._upgrade_lock:
             with self.connection() as connection:
-                config = stored_config(connection)
-            if config and self._rebuild and not is_being_written(self._path):
-                self._rebuild(self._path, config, on_progress)
+                config, file = stored_config(connection), file_of(connection)
+                was_whole = index_tables.fact(connection, "report") is not None
+            if not config or is_being_written(file):
+                return
+            if was_whole:
+                import logging
+
+                where = "" if file.samefile(self._path) else f", in a copy at {file}"
+                message = "Rebuilding the index of %s for this version of tophits, once%s."
+                logging.getLogger("tophits").warning(message, self._path, where)
+            try:
+                self._rebuild(file, config, on_progress)
+            except TophitsError:
+                if not is_being_written(file):
+                    raise
 
     def close(self) -> None:
         """Close the idle connections; the next call opens new ones."""
@@ -90,13 +131,17 @@ class ReaderPool:
         with self._preview_lock:
             self._drop_preview()
 
-    def _borrow(self) -> tuple[tuple[int, int] | None, sqlite3.Connection]:
+    def _no_index(self) -> TophitsError:
+        return TophitsError(f"{self._path} has no index yet; run `tophits index`.")
+
+    def _borrow(self) -> tuple[tuple[int, int] | None, WatchedConnection]:
         file = None
         with suppress(OSError):
             found = self._path.stat()
             file = (found.st_dev, found.st_ino)
         with self._lock:
-            if file != self._file:  # another file was moved into its place
+            # Another file may have been moved into its place.
+            if file != self._file or any(idle.is_outdated() for idle in self._idle):
                 self._forget_file()
                 self._file = file
             if self._idle:

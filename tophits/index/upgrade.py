@@ -1,9 +1,10 @@
-"""The settings with which to rebuild an index that an older format left behind."""
+"""The settings with which to rebuild an index that an older format, or an erasure, left behind."""
 
 import sqlite3
 
 from tophits.config.file import Config, for_indexing
 from tophits.store import index_tables
+from tophits.store.version import FORMAT_VERSION
 
 # Format 1 stored these whether or not they were asked for, and asking for one may now mean more.
 _UNASKED = {"preset": "default", "start": "greedy"}
@@ -11,9 +12,11 @@ _UNASKED = {"preset": "default", "start": "greedy"}
 
 def stored_config(connection: sqlite3.Connection) -> Config | None:
     """Return the settings of an outdated index, or None if the collection has no such index."""
-    if index_tables.fact(connection, "outdated") is None:
+    left_by = index_tables.fact(connection, "outdated")
+    if left_by is None:
         return None
     stored = index_tables.fact(connection, "settings")
     stored |= index_tables.fact(connection, "pagerank")["settings"]
-    asked = {name: value for name, value in stored.items() if value != _UNASKED.get(name)}
+    unasked = {} if left_by == FORMAT_VERSION else _UNASKED
+    asked = {name: value for name, value in stored.items() if value != unasked.get(name)}
     return for_indexing(Config(), asked)

@@ -1,18 +1,20 @@
 """What a collection holds, what was skipped, and how far a crawl has come."""
 
+import shlex
 import sqlite3
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from tophits.common.answers import Report
+from tophits.index.pool import BEHIND
 from tophits.index.report import IndexReport
 from tophits.store import index_tables, status
-from tophits.store.database import is_being_written
-
-# The pages listed for each broken link, unless everything is asked for.
-_SOURCES = 10
+from tophits.store.frontier_facts import CrawlState
+from tophits.store.locks import is_being_written
+from tophits.store.periods import Period
+from tophits.store.summary import is_index_behind, summary
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,8 @@ class Status(Report):
     """`pages` are stored HTML pages, and `hosts` their hosts; `known_hosts` adds those linked to.
 
     `crawl` is None unless one is running, and `index` is None until one has been built.
+    `versions` are those that are no longer current. `topics_from` is when the topics were fitted,
+    if they have been carried forward since. `crawl_settings` are those that later crawls will use.
     """
 
     pages: int
@@ -36,8 +40,19 @@ class Status(Report):
     crawl: status.RunningCrawl | None
     index: IndexReport | None
     notes: tuple[str, ...] = ()
+    periods: list[Period] = field(default_factory=list)
+    versions: int = 0
+    as_of: str | None = None
+    is_behind: bool = False
+    topics_from: str | None = None
+    crawl_settings: dict[str, Any] = field(default_factory=dict)
 
     columns = ("kind", "name", "count", "detail")
+
+    @property
+    def crawl_flags(self) -> str:
+        """`crawl_settings` as they would be typed."""
+        return _as_flags(self.crawl_settings)
 
     def _rows(self) -> Iterator[tuple[Any, ...]]:
         for name in ("pages", "links", "hosts", "known_hosts", "queued"):
@@ -46,30 +61,54 @@ class Status(Report):
             yield from ((kind, reason, count, "") for reason, count in counts.items())
         yield from (("host", host, pages, "") for host, pages in self.top_hosts)
         yield from (("skipped on host", s.host, s.urls, s.reason) for s in self.skips)
+        yield from (("period", held.period, held.captures, "") for held in self.periods)
         for link in self.broken_links:
             yield "broken link", link.url, link.pages, " ".join(link.sources)
 
 
 def read_status(connection: sqlite3.Connection, path: Path, count: int | None) -> Status:
     """Return the totals, with `count` rows in each list."""
-    limit, counts = count or -1, status.counts(connection)
     built, running = index_tables.fact(connection, "report"), status.running(connection)
     index = built and IndexReport(**{**built, "notes": tuple(built["notes"])})
-    notes: tuple[str, ...] = ()
+    as_of = (index_tables.fact(connection, "settings") or {}).get("as_of")
+    is_behind = index is not None and is_index_behind(connection)
+    notes = []
     if not running and is_being_written(path):
-        notes = ("An import or an index build is under way.",)
+        notes.append("An import or an index build is under way.")
+    elif index_tables.fact(connection, "outdated"):
+        notes.append("The index is out of date; the next search or `tophits index` rebuilds it.")
     elif not running and index is None:
-        notes = ("There is no index yet; run `tophits index`.",)
-    elif not running and index.pages != counts.pages:
-        notes = (f"The index was built from {index.pages:,} pages; run `tophits index`.",)
+        notes.append("There is no index yet; run `tophits index`.")
+    elif as_of:
+        notes.append(f"The index is as of {as_of}; `tophits index` returns to the present.")
+    elif not running and is_behind:
+        notes.append(BEHIND)
     return Status(
-        *counts,
-        flaws=status.flaws(connection),
-        top_hosts=status.top_hosts(connection, limit),
-        skips=status.skips_by_host(connection, limit),
-        traps=status.traps(connection, limit),
-        broken_links=status.broken_links(connection, limit, sources=_SOURCES if count else 2**31),
+        **summary(connection, count)._asdict(),
+        known_hosts=status.known_hosts(connection),
+        queued=status.queued(connection),
         crawl=running,
         index=index,
-        notes=notes,
+        notes=tuple(notes),
+        as_of=as_of,
+        is_behind=is_behind,
+        topics_from=(index_tables.fact(connection, "topics_carried") or {}).get("fitted_at"),
+        crawl_settings=CrawlState(connection).recall("settings") or {},
     )
+
+
+def _as_flags(settings: dict[str, Any]) -> str:
+    """Write settings as they would be typed.
+
+    >>> _as_flags({"max_pages": 9, "exclude": ["a b", "c"], "sitemaps": False})
+    "--max-pages 9 --exclude 'a b' --exclude c --no-sitemaps"
+    """
+    words = []
+    for name, value in settings.items():
+        flag = name.replace("_", "-")
+        if isinstance(value, bool):
+            words.append(f"--{flag}" if value else f"--no-{flag}")
+        else:
+            for each in value if isinstance(value, list) else [value]:
+                words += [f"--{flag}", str(each)]
+    return shlex.join(words)

@@ -3,27 +3,54 @@
 import os
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 from tophits.common.errors import TophitsError
+from tophits.store import index_tables
+from tophits.store.locks import beside, writer_lock
+from tophits.store.stand_ins import cached_copy
 from tophits.store.version import APPLICATION_ID, FORMAT_VERSION
 
-# Long enough for a writer that was just killed to let go, short enough to feel like a refusal.
-_LOCK_WAIT = 2.0
+# The first with RETURNING and MATERIALIZED.
+_OLDEST_SQLITE = (3, 35)
+_NO_ROOM_FOR_LOCKS = (sqlite3.SQLITE_IOERR, sqlite3.SQLITE_FULL, sqlite3.SQLITE_CANTOPEN)
 
 
-def open_reader(path: Path) -> sqlite3.Connection:
-    """Connect for queries. The caller closes the connection; threads may take turns with it."""
+class WatchedConnection(sqlite3.Connection):
+    """A connection that, if it takes no part in SQLite's locking, notices when its file changes."""
+
+    watched: tuple[Path, object] | None = None
+
+    def is_outdated(self) -> bool:
+        return self.watched is not None and _stamp(self.watched[0]) != self.watched[1]
+
+
+def open_reader(path: Path) -> WatchedConnection:
+    """Connect for queries. The caller closes the connection; threads may take turns with it.
+
+    An older file is brought up to date; if it cannot be written, a copy of it is.
+    """
     _refuse_missing(path)
     with translated_errors(path):
-        connection, version = _connect(path)
-        if version < FORMAT_VERSION:
+        connection, version = _connect_reader(path)
+        if not _is_writable(path) and (
+            version < FORMAT_VERSION or index_tables.fact(connection, "outdated")
+        ):
+            stamp = _stamp(path)
+            with closing(connection):
+                connection = open_reader(cached_copy(connection, path, stamp))
+            connection.watched = (path, stamp)
+        elif version < FORMAT_VERSION:
             connection.close()
-            with writing(path):
-                connection, _ = _connect(path)
+            connection = _connect_upgraded(path)
         connection.execute("PRAGMA query_only = ON")
     return connection
+
+
+def file_of(connection: sqlite3.Connection) -> Path:
+    """Return the file that a connection has open."""
+    return Path(connection.execute("PRAGMA database_list").fetchall()[0][2])
 
 
 @contextmanager
@@ -48,8 +75,11 @@ def writing(path: Path, *, create: bool = False) -> Iterator[sqlite3.Connection]
         _refuse_missing(path)
     elif not path.absolute().parent.is_dir():
         raise TophitsError(f"The folder {path.parent} does not exist; create it or change --db.")
-    with _writer_lock(path), translated_errors(path):
-        connection, version = _connect(path, create=create)
+    for file in (path, beside(path, "-wal"), beside(path, "-shm")):
+        if file.exists() and not os.access(file, os.W_OK):
+            raise TophitsError(f"Cannot write to {file}; check its permissions.")
+    with writer_lock(path), translated_errors(path):
+        connection, version = _connect(path, "rwc" if create else "rw")
         with closing(connection):
             if version < FORMAT_VERSION:
                 from tophits.store.schema import migrate  # sqlite-utils is slow to import
@@ -69,21 +99,6 @@ def transaction(connection: sqlite3.Connection) -> Iterator[None]:
     connection.execute("BEGIN IMMEDIATE")
     with connection:
         yield
-
-
-def is_being_written(path: Path) -> bool:
-    """Say whether a crawl, import or index build holds the collection now."""
-    if not _lock_path(path).exists():
-        return False
-    from filelock import FileLock, Timeout
-
-    try:
-        with FileLock(_lock_path(path), timeout=0):
-            return False
-    except Timeout:
-        return True
-    except OSError:
-        return False
 
 
 @contextmanager
@@ -106,13 +121,48 @@ def translated_errors(path: Path) -> Iterator[None]:
         raise TophitsError(advice) from error
 
 
-def _connect(path: Path, *, create: bool = False) -> tuple[sqlite3.Connection, int]:
-    # Readers open read-write too: only then does the last one to close tidy the -wal file away.
-    uri = f"{path.absolute().as_uri()}?mode={'rwc' if create else 'rw'}"
-    if not create and not os.access(path.absolute().parent, os.W_OK) and not _has_log(path):
-        uri += "&immutable=1"  # on read-only media SQLite could not make its shared-memory file
+def _connect_upgraded(path: Path) -> WatchedConnection:
+    try:
+        with writing(path):
+            return _connect_reader(path)[0]
+    except TophitsError:
+        # Another reader may have been first, and be rebuilding the index by now.
+        connection, version = _connect_reader(path)
+        if version == FORMAT_VERSION:
+            return connection
+        connection.close()
+        raise
+
+
+def _connect_reader(path: Path) -> tuple[WatchedConnection, int]:
+    stamp = _stamp(path)
+    if _is_writable(path) or beside(path, "-wal").exists():
+        try:
+            # Read-write, since only then does the last reader to close tidy the -wal file away.
+            return _connect(path, "rw")
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode & 0xFF not in _NO_ROOM_FOR_LOCKS or _log_size(path):
+                raise
+    # SQLite could not make its shared-memory file, or would leave one that the owner cannot write.
+    connection, version = _connect(path, "ro&immutable=1")
+    connection.execute("PRAGMA temp_store = MEMORY")
+    connection.watched = (path, stamp)
+    return connection, version
+
+
+def _connect(path: Path, mode: str) -> tuple[WatchedConnection, int]:
+    if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
+        raise TophitsError(
+            f"This Python has SQLite {sqlite3.sqlite_version}, and tophits needs 3.35 or later;"
+            " use a newer Python, such as one from uv, conda or python.org."
+        )
     connection = sqlite3.connect(
-        uri, uri=True, timeout=30, isolation_level=None, check_same_thread=False
+        f"{path.absolute().as_uri()}?mode={mode}",
+        uri=True,
+        timeout=30,
+        isolation_level=None,
+        check_same_thread=False,
+        factory=WatchedConnection,
     )
     try:
         return connection, _format_version(connection, path)
@@ -137,7 +187,7 @@ def _format_version(connection: sqlite3.Connection, path: Path) -> int:
 
 
 def _refuse_missing(path: Path) -> None:
-    if not path.exists() or (path.stat().st_size == 0 and not _has_log(path)):
+    if not path.exists() or (path.stat().st_size == 0 and not beside(path, "-wal").exists()):
         raise TophitsError(
             f"There is no collection at {path}; start one with `tophits crawl URL` or"
             " `tophits import FILE`, or name another with --db."
@@ -148,32 +198,21 @@ def _foreign(path: Path) -> str:
     return f"{path} is not a tophits collection; name another file with --db."
 
 
-def _has_log(path: Path) -> bool:
-    return Path(f"{path.resolve()}-wal").exists()
+def _is_writable(path: Path) -> bool:
+    return os.access(path, os.W_OK) and os.access(path.resolve().parent, os.W_OK)
 
 
-def _lock_path(path: Path) -> Path:
-    return Path(f"{path.resolve()}-lock")
-
-
-@contextmanager
-def _writer_lock(path: Path) -> Iterator[None]:
-    """Hold an operating-system lock, which dies with its process and so is never stale."""
-    from filelock import FileLock, Timeout
-
-    lock = FileLock(_lock_path(path), timeout=_LOCK_WAIT)
+def _log_size(path: Path) -> int:
     try:
-        lock.acquire()
-    except Timeout:
-        raise TophitsError(
-            f"Another crawl, import or index build is writing to {path}; wait for it or stop it."
-        ) from None
-    except OSError as error:
-        raise TophitsError(f"Cannot write beside {path}: {error.strerror}.") from error
+        return beside(path, "-wal").stat().st_size
+    except OSError:
+        return 0
+
+
+def _stamp(path: Path) -> object:
+    """Return what changes whenever a collection is written."""
     try:
-        yield
-    finally:
-        # Unlinked while still held: filelock makes a waiter on the old file start over.
-        with suppress(OSError):
-            _lock_path(path).unlink()
-        lock.release()
+        found = path.stat()
+    except OSError:
+        return None
+    return found.st_ino, found.st_size, found.st_mtime_ns, _log_size(path)

@@ -59,7 +59,7 @@ CREATE TABLE past_ranks (
     as_of TEXT NOT NULL,
     level TEXT NOT NULL,
     basis TEXT NOT NULL,   -- a hash of the settings and site decisions that it was made with
-    nodes BLOB NOT NULL,   -- zlib: for pages, each URL id's node as int32; else names, one a line
+    nodes BLOB NOT NULL,   -- zlib: each page's URL id, then each URL id's page; or names as JSON
     scores BLOB NOT NULL,  -- float32, by node
     PRIMARY KEY (as_of, level)
 );

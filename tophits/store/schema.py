@@ -104,9 +104,14 @@ def _create(db: Database) -> None:
 
 def _add_history_and_sites(db: Database) -> None:
     _run(db, _FORMAT_2_TABLES + HISTORY_TABLES + FRONTIER_UPGRADE)
+    # In format 1, a heading that was never closed held the rest of its page.
+    for (page,) in db.execute("SELECT id FROM texts WHERE length(headings) > 1000000").fetchall():
+        (headings,) = db.execute("SELECT headings FROM texts WHERE id = ?", [page]).fetchone()
+        cut = "\n".join(heading[:200] for heading in headings.split("\n"))
+        db.execute("UPDATE texts SET headings = ? WHERE id = ?", [cut, page])
     if db["index_facts"].exists():
         # Without its build id the index is not read; its settings stay, for the rebuild.
-        db.execute("UPDATE index_facts SET name = 'outdated' WHERE name = 'build'")
+        db.execute("UPDATE index_facts SET name = 'outdated', json = '1' WHERE name = 'build'")
 
 
 def _run(db: Database, script: str) -> None:

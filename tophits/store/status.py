@@ -2,22 +2,21 @@
 
 import sqlite3
 import time
-from pathlib import Path
 from typing import NamedTuple
 
-from tophits.store.database import is_being_written
+from tophits.store.database import file_of
 from tophits.store.frontier_facts import CrawlState
+from tophits.store.locks import is_being_written
 
 # A crawl reports several times a second, unless one huge page or sitemap holds it up.
 _SILENT_FOR = 30.0
 _LOOP = 30  # more redirects in a row than a crawl follows
 _BROKEN = """(
-    status >= 400 AND status NOT IN (401, 403, 407, 408, 429)
+    status >= 400 AND status NOT IN (401, 403, 407, 408, 429) OR reason = 'soft-404'
     OR reason IN ('unknown-host', 'connection-failed', 'bad-certificate', 'bad-redirect',
                   'redirect-loop', 'redirect-chain')
 ) AND reason != 'not-archived'"""
-# Links have no index by target, so this reads them once; `+` keeps SQLite from building one.
-_BROKEN_LINKS = f"""
+_DEAD_ENDS = f"""
 WITH RECURSIVE walk (start, id, hops) AS (
     SELECT source, target, 1 FROM redirects
     UNION ALL SELECT start, target, hops + 1 FROM walk JOIN redirects ON source = id
@@ -27,7 +26,10 @@ broken (id, reason, status) AS MATERIALIZED (
     SELECT id, reason, status FROM skips WHERE {_BROKEN}
     UNION ALL SELECT start, reason, status FROM walk CROSS JOIN skips USING (id) WHERE {_BROKEN}
     UNION ALL SELECT start, 'redirect-loop', NULL FROM walk WHERE hops = {_LOOP}
-),
+)"""
+_ANY_DEAD_END = f"{_DEAD_ENDS} SELECT 1 FROM broken LIMIT 1"
+# Links have no index by target, so this reads them once; `+` keeps SQLite from building one.
+_BROKEN_LINKS = f"""{_DEAD_ENDS},
 holders AS MATERIALIZED (
     SELECT DISTINCT target, source FROM links
     WHERE +target IN (SELECT id FROM broken)
@@ -96,10 +98,13 @@ def counts(connection: sqlite3.Connection) -> CollectionCounts:
     """Return the totals. `links` is the slow one: it takes a pass over them all."""
     pages, hosts = pages_and_hosts(connection)
     links = _number(connection, "SELECT sum(count) FROM links")
-    known_hosts = _number(connection, "SELECT count(*) FROM hosts")
     return CollectionCounts(
-        pages, links, hosts, known_hosts, queued(connection), skipped(connection)
+        pages, links, hosts, known_hosts(connection), queued(connection), skipped(connection)
     )
+
+
+def known_hosts(connection: sqlite3.Connection) -> int:
+    return _number(connection, "SELECT count(*) FROM hosts")
 
 
 def pages_and_hosts(connection: sqlite3.Connection) -> tuple[int, int]:
@@ -148,6 +153,8 @@ def broken_links(
 
     This takes a pass over all links, several times as slow as that of `counts`.
     """
+    if not connection.execute(_ANY_DEAD_END).fetchall():
+        return []
     found: dict[tuple[str, str, int | None, int], list[str]] = {}
     for row in connection.execute(_BROKEN_LINKS, (limit, sources)):
         found.setdefault(row[:4], []).append(row[4])
@@ -177,8 +184,7 @@ def running(connection: sqlite3.Connection) -> RunningCrawl | None:
     note = CrawlState(connection).recall("running")
     if not note or time.time() - note["at"] > _SILENT_FOR:
         return None
-    path = connection.execute("PRAGMA database_list").fetchone()[2]
-    return RunningCrawl(*note["progress"]) if is_being_written(Path(path)) else None
+    return RunningCrawl(*note["progress"]) if is_being_written(file_of(connection)) else None
 
 
 def _number(connection: sqlite3.Connection, sql: str) -> int:

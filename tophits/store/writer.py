@@ -222,9 +222,19 @@ class RecordWriter:
             links = sorted([(urls[to], anchors[a], flags, n) for to, a, flags, n in record.links])
         text, boilerplate, fragments = record.packed
         return Version(
-            *("page", record.status, None, None, None, record.title),
-            *(int(record.noindex), int(record.nofollow), canonical, flaws_text(record.flaws)),
-            *(record.headings, text, boilerplate, record.heading_ids, fragments, list(links)),
+            "page",
+            record.status,
+            title=record.title,
+            noindex=int(record.noindex),
+            nofollow=int(record.nofollow),
+            canonical=canonical,
+            flaws=flaws_text(record.flaws),
+            headings=record.headings,
+            text=text,
+            boilerplate=boilerplate,
+            heading_ids=record.heading_ids,
+            fragments=fragments,
+            links=list(links),
         )
 
     def _count_pages(self) -> int:

@@ -1,0 +1,74 @@
+"""The totals and lists of `status`, which each index build stores to make them quick to show."""
+
+import json
+import sqlite3
+from typing import NamedTuple
+
+from tophits.store import status
+from tophits.store.periods import Period, periods
+
+#: The pages listed for each broken link, unless everything is asked for.
+_SOURCES = 10
+_STORED_ROWS = 100
+
+
+class Summary(NamedTuple):
+    """Everything in it takes a pass over a large table to find."""
+
+    pages: int
+    links: int
+    hosts: int
+    versions: int
+    skipped: dict[str, int]
+    flaws: dict[str, int]
+    periods: list[Period]
+    top_hosts: list[status.HostPages]
+    skips: list[status.HostSkips]
+    traps: list[status.HostSkips]
+    broken_links: list[status.BrokenLink]
+
+
+def summary(connection: sqlite3.Connection, rows: int | None) -> Summary:
+    """Return the totals, with so many rows in each list, or all."""
+    stored = connection.execute("SELECT value FROM meta WHERE key = 'summary'").fetchall()
+    if not stored or not rows or rows > _STORED_ROWS or is_index_behind(connection):
+        return _counted(connection, rows)
+    found = Summary(*json.loads(stored[0][0]))
+    return found._replace(
+        periods=[Period(*row) for row in found.periods],
+        top_hosts=[status.HostPages(*row) for row in found.top_hosts[:rows]],
+        skips=[status.HostSkips(*row) for row in found.skips[:rows]],
+        traps=[status.HostSkips(*row) for row in found.traps[:rows]],
+        broken_links=[
+            status.BrokenLink(url, reason, code, pages, tuple(sources))
+            for url, reason, code, pages, sources in found.broken_links[:rows]
+        ],
+    )
+
+
+def save_summary(connection: sqlite3.Connection) -> None:
+    """Store the summary, unless it is stored; the next new capture drops it."""
+    if not connection.execute("SELECT 1 FROM meta WHERE key = 'summary'").fetchall():
+        text = json.dumps(_counted(connection, _STORED_ROWS))
+        connection.execute("INSERT INTO meta VALUES ('summary', ?)", (text,))
+
+
+def is_index_behind(connection: sqlite3.Connection) -> bool:
+    """Say whether any URL has changed since the index was built."""
+    return bool(connection.execute("SELECT 1 FROM changed_urls LIMIT 1").fetchall())
+
+
+def _counted(connection: sqlite3.Connection, rows: int | None) -> Summary:
+    limit, counts = rows or -1, status.counts(connection)
+    sources = _SOURCES if rows else 2**31
+    return Summary(
+        *(counts.pages, counts.links, counts.hosts),
+        versions=connection.execute("SELECT count(*) FROM versions").fetchone()[0],
+        skipped=counts.skipped,
+        flaws=status.flaws(connection),
+        periods=periods(connection),
+        top_hosts=status.top_hosts(connection, limit),
+        skips=status.skips_by_host(connection, limit),
+        traps=status.traps(connection, limit),
+        broken_links=status.broken_links(connection, limit, sources),
+    )
