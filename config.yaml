@@ -78,6 +78,8 @@ index:
   linked: null
   # The length that each stored unit vector may lose to sparsifying.
   factor_error: 0.01
+  # Index the collection as it was at this date; a year or month means its end.
+  as_of: null
 
 rank:
   # The chance that the surfer follows a link and does not jump.

@@ -24,6 +24,8 @@ from tophits.index.pool import ReaderPool
 from tophits.search.engine import SearchRequest, search
 from tophits.search.results import Comparison, Results
 from tophits.store import index_tables
+from tophits.store.locks import reserved
+from tophits.store.stand_ins import IN_MEMORY, temporary_file
 
 if TYPE_CHECKING:
     from sqlite3 import Connection
@@ -32,11 +34,13 @@ if TYPE_CHECKING:
     from tophits.importers import ImportReport
     from tophits.index.reader import Index
     from tophits.index.report import IndexReport
+    from tophits.reports.changes import Changes
     from tophits.reports.communities import Communities
     from tophits.reports.matrices import Graph, LabelledFactors, LabelledTensor
     from tophits.reports.profiles import Profile
     from tophits.reports.ranking import Ranking
     from tophits.reports.related import Related
+    from tophits.reports.removal import Removal
     from tophits.reports.site_curation import SiteEditor
     from tophits.reports.sites import Sites
     from tophits.reports.stability import Stability
@@ -60,7 +64,7 @@ class Collection:
         *,
         cluster: str | Mapping[str, Any] | None = None,
     ) -> None:
-        self.path = Path(path).expanduser()
+        self.path = temporary_file(self) if path == IN_MEMORY else Path(path).expanduser()
         self.config = load_config(config, cluster)
         self._backend = Backend(self.path, self.config)
         self._readers = ReaderPool(self.path, self.config, _rebuild)
@@ -91,9 +95,10 @@ class Collection:
     ) -> CrawlReport:
         """Crawl from the seeds, or with none carry on; then index, unless interrupted."""
         chosen = changed(self.config.crawl, settings)
-        report = self._backend.crawl(listed(seeds), chosen, on_progress)
-        if index and report.ended != "interrupted":
-            self._backend.update(self.config, on_progress)
+        with reserved(self.path):
+            report = self._backend.crawl(listed(seeds), chosen, on_progress)
+            if index and report.ended != "interrupted":
+                self._backend.update(self.config, on_progress)
         return report
 
     def import_files(
@@ -105,14 +110,16 @@ class Collection:
         on_progress: OnProgress = silent,
     ) -> ImportReport:
         """Import archives, JSON Lines, edge lists, or HTML folders under `base_url`; then index."""
-        report = self._backend.import_files(listed(files), base_url, on_progress)
-        if index:
-            self._backend.update(self.config, on_progress)
+        with reserved(self.path):
+            report = self._backend.import_files(listed(files), base_url, on_progress)
+            if index:
+                self._backend.update(self.config, on_progress)
         return report
 
     def index(self, *, on_progress: OnProgress = silent, **settings: Any) -> IndexReport:
         """Rebuild the text index, graphs, PageRank and topics; takes `rank` settings too."""
-        return self._backend.rebuild(for_indexing(self.config, settings), on_progress)
+        with reserved(self.path):
+            return self._backend.rebuild(for_indexing(self.config, settings), on_progress)
 
     def status(self, *, n: int = 10) -> Status:
         """Count what is stored, and list `n` each of the top hosts, skips and broken links."""
@@ -120,6 +127,43 @@ class Collection:
 
         with self._readers.connection() as connection:
             return read_status(connection, self.path, count_of(n))
+
+    def changes(
+        self,
+        since: str | None = None,
+        until: str | None = None,
+        *,
+        level: Level = "page",
+        n: int = 10,
+    ) -> Changes:
+        """List the pages, links and ranks that differ between two dates, `n` of each kind."""
+        from tophits.reports.changes import find_changes
+
+        level = choice("level", level, LEVELS)
+        with self._readers.indexed_connection() as connection:
+            return find_changes(connection, since, until, level, count_of(n))
+
+    def prune(
+        self, before: str, *, dry_run: bool = False, on_progress: OnProgress = silent
+    ) -> Removal:
+        """Remove the captures from before a date for good, but never a URL's newest."""
+        from tophits.reports.removal import prune
+
+        with reserved(self.path):
+            removal = prune(self.path, before, dry_run=dry_run)
+            self._readers.upgrade(on_progress)
+        return removal
+
+    def erase(
+        self, names: str | Iterable[str], *, dry_run: bool = False, on_progress: OnProgress = silent
+    ) -> Removal:
+        """Remove pages, by URL, or sites for good, with their past and the links to them."""
+        from tophits.reports.removal import erase
+
+        with reserved(self.path):
+            removal = erase(self.path, listed(names), dry_run=dry_run)
+            self._readers.upgrade(on_progress)
+        return removal
 
     def search(
         self,

@@ -29,10 +29,13 @@ COMMANDS = {
     "related": "nodes",
     "profile": "nodes",
     "sites": "sites",
+    "changes": "history",
     "named": "ranking",
     "serve": "serve",
     "export": "files",
     "eval": "searching",
+    "prune": "history",
+    "erase": "history",
     "neos": "neos",
     "config": "files",
 }

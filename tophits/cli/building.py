@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from tophits.cli import options
+from tophits.cli.history import summary_of
 from tophits.cli.meter import meter, quiet_option
 from tophits.cli.output import print_json, styled, warn
 from tophits.collection import Collection
@@ -19,6 +20,7 @@ from tophits.config.index import IndexSettings
 from tophits.config.rank import RankSettings
 from tophits.crawler.report import CrawlReport
 from tophits.index.report import IndexReport
+from tophits.store.locks import reserved
 
 if TYPE_CHECKING:
     from tophits.importers import ImportReport
@@ -69,6 +71,7 @@ def crawl_command(
     urls = [*seed, *listed]
     if not urls and not collection.path.exists():
         raise UsageError("Give a URL to start from, as in `tophits crawl https://example.org/`.")
+    _reserve(collection)
     with meter(quiet=quiet) as progress:
         report = collection.crawl(urls, index=False, on_progress=progress, **settings)
     if tagged := {seed_url(url): tags for url, tags in listed.items() if tags}:
@@ -94,6 +97,7 @@ def import_command(
 
     Reads WARC, ARC, WAT and WACZ; JSON Lines; edge lists as CSV or TSV; and folders of HTML.
     """
+    _reserve(collection)
     with meter(quiet=quiet) as progress:
         report = collection.import_files(index=False, on_progress=progress, **request)
     if output == "table":
@@ -159,11 +163,21 @@ def _print_skipped(skipped: Mapping[str, int]) -> None:
         click.echo(styled(f"Skipped: {reasons}; `tophits status` tells more."))
 
 
+def _reserve(collection: Collection) -> None:
+    """Keep other writers out until the command ends, so that none comes before its indexing."""
+    click.get_current_context().with_resource(reserved(collection.path))
+
+
 def _finish(collection: Collection, report: Any, output: str, *, index: bool, quiet: bool) -> None:
     """Index if asked to, and print what has not been printed."""
     with meter(quiet=quiet) as progress:
         built = collection.index(on_progress=progress) if index else None
+    visits = getattr(report, "refreshed", None)
+    has_news = built and visits and visits.changed + visits.unchanged + visits.gone
+    changes = collection.changes(n=3) if has_news else None
     if output == "json":
-        print_json({**plain(report), "index": plain(built)})
+        print_json({**plain(report), "index": plain(built), "changes": plain(changes)})
     elif built:
         print_index(built)
+        if changes and changes.since:
+            click.echo(f"{summary_of(changes)} `tophits changes` lists them.")

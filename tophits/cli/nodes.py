@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from tophits.cli import options
+from tophits.cli.history import print_rank_history
 from tophits.cli.output import heading, show, styled, table
 from tophits.collection import Collection
 from tophits.common.formatting import counted, number, shortened
@@ -62,6 +63,7 @@ def _print_profile(found: "Profile") -> None:
         click.echo(styled(found.node, fg="green"))
     place = f"{found.position:,} of {counted(found.total, found.level)}"
     click.echo(f"PageRank {number(found.pagerank)}, {place}; {found.state}")
+    print_rank_history(found.history)
     if found.anchors:
         heading("Called")
         rows = [(said.hosts, said.pages, shortened(said.text, 80)) for said in found.anchors]

@@ -62,7 +62,7 @@ def config_from(sections: Mapping[Any, Any]) -> Config:
             raise UsageError(f"Put indented lines of 'name: value' under '{section}:'.")
         changes = {_name(name): value for name, value in (given or {}).items()}
         for name in changes:
-            if homes.get(name, section) != section:
+            if name in homes and name not in vars(defaults[section]):
                 raise UsageError(f"Move {name} from '{section}:' to '{homes[name]}:'.")
         found[section] = changed(defaults[section], changes)
     return Config(**found)

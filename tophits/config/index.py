@@ -5,6 +5,7 @@ from typing import Literal, TypeAlias
 
 import Stemmer
 
+from tophits.common.dates import period_bounds
 from tophits.config.fields import choice, setting
 
 Level: TypeAlias = Literal["page", "site", "host", "domain"]
@@ -38,8 +39,13 @@ class IndexSettings:
     factor_error: float = setting(
         0.01, "The length that each stored unit vector may lose to sparsifying.", least=0, most=0.5
     )
+    as_of: str | None = setting(
+        None, "Index the collection as it was at this date; a year or month means its end."
+    )
 
     def __post_init__(self) -> None:
+        if self.as_of:
+            period_bounds(self.as_of, "as_of")
         # Checked here, so that a misspelling is refused before a long crawl and not after it.
         known = choice("language", self.language.strip().lower(), ["none", *Stemmer.algorithms()])
         object.__setattr__(self, "language", known)

@@ -1,7 +1,7 @@
 """One page or host: its standing, who links to it and in what words, and where it links."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from tophits.common.link_flags import BOILERPLATE, UNENDORSED
 from tophits.config.index import Level
 from tophits.index.links.nodes import NodeState
 from tophits.index.reader import Index
+from tophits.reports.rank_history import PastRank, rank_history
 from tophits.reports.scores import NodeScore, leading_nodes, level_of, node_scores
 from tophits.search.explaining import anchors_of
 from tophits.search.results import Anchor
@@ -59,6 +60,7 @@ class Profile(Report):
     links_to: list[Neighbour]
     pages: list[NodeScore]
     notes: tuple[str, ...] = ()
+    history: list[PastRank] = field(default_factory=list)
 
     columns = ("direction", "node", "title", "links", "anchors")
 
@@ -100,6 +102,7 @@ def profile(index: Index, name: str, level: Level | None, count: int | None) -> 
         links_to=_neighbours(index, level, targets, outgoing, count),
         pages=[] if level == "page" else leading_nodes(index, "page", pages, page_ranks, count),
         notes=index.notes,
+        history=rank_history(index, node, level),
     )
 
 

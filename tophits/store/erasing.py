@@ -34,6 +34,7 @@ UPDATE pages SET canonical = NULL WHERE canonical IN {_ERASED};
 UPDATE frontier SET state = 4 WHERE id IN {_ERASED};
 DELETE FROM frontier WHERE id IN {_ERASED};
 DELETE FROM seeds WHERE id IN {_ERASED};
+DELETE FROM listed_nodes WHERE id IN {_ERASED};
 DELETE FROM dated_fetches WHERE id IN {_ERASED};
 DELETE FROM urls WHERE id IN {_ERASED};
 DELETE FROM hosts WHERE id NOT IN (SELECT host FROM urls);

@@ -64,6 +64,9 @@ CREATE TABLE past_ranks (
     PRIMARY KEY (as_of, level)
 );
 
+-- Nodes that a graph file lists, which need have no link.
+CREATE TABLE listed_nodes (id INTEGER PRIMARY KEY REFERENCES urls (id));
+
 -- The URLs whose content or links have changed since the index was built.
 CREATE TABLE changed_urls (id INTEGER PRIMARY KEY REFERENCES urls (id));
 """

@@ -11,6 +11,7 @@ from tophits.common.answers import Report
 from tophits.config.index import LEVELS
 from tophits.config.rank import RANK_METHODS
 from tophits.config.search import METHODS
+from tophits.reports.changes import Changes
 from tophits.reports.communities import COMMUNITY_METHODS, Communities
 from tophits.reports.profiles import Profile
 from tophits.reports.ranking import Ranking
@@ -211,6 +212,19 @@ PREDICTED_TAGS = Endpoint(
     ),
     slow=True,
 )
+CHANGES = Endpoint(
+    "changes",
+    "The pages, links and ranks that differ between two dates.",
+    Collection.changes,
+    Changes,
+    (
+        Parameter("since", "A date; by default, the end of the last crawl or period but one."),
+        Parameter("until", "A date; by default, the last capture."),
+        _LEVEL,
+        _count("of each kind of change", 10, MOST_ROWS),
+    ),
+    slow=True,
+)
 STATUS = Endpoint(
     "status",
     "Counts, top hosts, skipped and broken URLs, and a running crawl's progress.",
@@ -233,5 +247,6 @@ ENDPOINTS: tuple[Endpoint[Report], ...] = (
     SITES,
     SUGGESTED_SITES,
     PREDICTED_TAGS,
+    CHANGES,
     STATUS,
 )

@@ -109,6 +109,12 @@ def profile(request: Request) -> Response:
     return render(request, "profile", asked=asked | node, **context)
 
 
+def changes(request: Request) -> Response:
+    asked = api.CHANGES.read(request)
+    found = api.CHANGES.ask(request, **asked)
+    return render(request, "changes", asked=asked, found=found, status=api.STATUS.ask(request))
+
+
 def overview(request: Request) -> Response:
     asked = api.STATUS.read(request)
     return render(request, "overview", asked=asked, status=api.STATUS.ask(request, **asked))
@@ -137,6 +143,7 @@ ROUTES = [
     Route("/sites", sites_page),
     Route("/sites", edit_sites, methods=["POST"]),
     Route("/sites/predict", predictions_page),
+    Route("/changes", changes),
     Route("/overview", overview),
     Route("/api", reference),
 ]

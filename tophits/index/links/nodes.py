@@ -15,7 +15,7 @@ from tophits.common.urls import domain_of
 from tophits.config.index import Level
 from tophits.index.links.url_aliases import NodeState as NodeState
 from tophits.index.links.url_aliases import find_aliases
-from tophits.store import crawled, index_tables, sites
+from tophits.store import crawled, imported, index_tables, sites
 from tophits.store.chunked_arrays import save_arrays
 
 
@@ -88,6 +88,8 @@ def find_nodes(
     used = np.zeros(size, bool)
     for ids in (page[~urls.dropped[page]], *ends):
         used[ids] = True
+    listed = np.array(imported.listed_nodes(connection), int)
+    used[listed[~urls.dropped[listed]]] = True
     original, mirrors = find_aliases(connection, urls.by_name, state, used)
 
     is_node = np.zeros(size, bool)
