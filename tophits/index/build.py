@@ -15,15 +15,17 @@ from tophits.common.partitions import LOCAL, Runner
 from tophits.common.progress import OnProgress, Progress, silent
 from tophits.config.file import Config
 from tophits.config.rank import RankSettings
+from tophits.index.history import dated_build
 from tophits.index.links.link_table import save_links
 from tophits.index.links.nodes import NodeState
 from tophits.index.links.ranks import save_graphs
 from tophits.index.reader import Index
 from tophits.index.report import IndexReport
+from tophits.index.reuse.carried_topics import carry_topics
 from tophits.index.text.analyser import Analyser
 from tophits.index.text.build import build_text_index
 from tophits.index.topics.fitting import build_topics
-from tophits.store import crawled, index_tables
+from tophits.store import index_tables
 from tophits.store.database import transaction, writing
 from tophits.version import __version__
 
@@ -50,8 +52,10 @@ def replace_index(
 ) -> IndexReport:
     """As `rebuild`, inside the caller's transaction."""
     index_tables.clear(connection)
-    report = build_index(connection, config, path.absolute().parent, on_progress, runner, previous)
-    last_step(Index(connection), config.rank, runner)
+    scratch = path.absolute().parent
+    with dated_build(connection, config.index.as_of, runner, on_progress):
+        report = build_index(connection, config, scratch, on_progress, runner, previous)
+        last_step(Index(connection), config.rank, runner)
     on_progress(Progress("Saving"))
     return report
 
@@ -77,7 +81,8 @@ def build_index(
     notes = save_graphs(connection, nodes, links, config.rank)
     terms = build_text_index(connection, nodes, analyser.language, scratch, on_progress, previous)
     on_progress(Progress("Finding topics"))
-    topics = build_topics(connection, nodes, links, config.index)
+    carried = carry_topics(previous, Index(connection)) if previous else None
+    topics = carried or build_topics(connection, nodes, links, config.index)
     report = IndexReport(
         pages=int(np.isin(nodes.state, (NodeState.FETCHED, NodeState.NOINDEX)).sum()),
         nodes=len(nodes),
@@ -95,9 +100,7 @@ def build_index(
         {
             "settings": asdict(config.index),
             "report": asdict(report),
-            "last_url": crawled.last_url(connection),
             "version": __version__,
-            "reusable": True,
         },
     )
     mark_changed(connection)

@@ -40,8 +40,8 @@ def _overlaid(stored: dict[str, object], settings: T) -> T:
 
 def _is_reusable(previous: Index, config: Config) -> bool:
     return (
-        previous.fact("reusable") is True
-        and previous.fact("as_of") is None
+        previous.fact("build") is not None
+        and config.index.as_of is None
         and previous.fact("version") == __version__
         and previous.fact("settings") == vars(config.index)
         and previous.fact("analyser") == Analyser(config.index.language).describe()

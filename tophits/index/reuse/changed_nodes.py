@@ -25,9 +25,14 @@ def maybe_changed(previous: Index, index: Index, former: Array) -> Array:
     """Mark the nodes that are new or were stored again, or whose site or in-links differ."""
     changed, known = former < 0, np.flatnonzero(former >= 0)
     changed[known] = _stamps(index)[known] != _stamps(previous)[former[known]]
-    stored = index.array("url.page")[bulk.changed_urls(previous.connection)]
-    changed[stored[stored >= 0]] = True
-    return changed
+    return changed | stored_again(previous, index)
+
+
+def stored_again(previous: Index, index: Index) -> Array:
+    """Mark the nodes at whose URLs the content or the links have changed since."""
+    marked = np.zeros(index.size() + 1, bool)  # -1 falls in the spare place
+    marked[index.array("url.page")[bulk.changed_urls(previous.connection)]] = True
+    return marked[:-1]
 
 
 def _stamps(index: Index) -> Array:
