@@ -20,8 +20,12 @@ crawl:
   trap_depth: 500
   # Also queue the pages that the seeds' sitemaps list.
   sitemaps: false
-  # Revisit the stored pages and replace those that changed.
+  # Fetch first the links most likely to be about these words.
+  focus: null
+  # Revisit the stored pages, and capture those that changed.
   refresh: false
+  # Unset what earlier runs left: a setting such as exclude or as_of, logins, or all.
+  forget: []
   # Read the title, text and links of PDF files, in imports too.
   pdf: true
   # CSS selectors of a page's content, in imports too; a page with none is read whole.
@@ -50,6 +54,18 @@ crawl:
   verify_certificates: true
   # Private hosts to fetch besides the seeds': wiki.corp, *.corp or 10.0.0.0/8.
   allow_hosts: []
+  # Basic authentication, as SITE=USER:PASSWORD; also in TOPHITS_AUTH.
+  auth: []
+  # A header for one site, as 'SITE=Name: value'; also in TOPHITS_HEADER.
+  header: []
+  # A cookies.txt file for one site, as SITE=FILE; also in TOPHITS_COOKIES.
+  cookies: []
+  # Run the scripts of pages that need it, in headless Chromium.
+  render: false
+  # The Chromium or Chrome to render with, if not on PATH.
+  browser: null
+  # Scrapy settings, such as DOWNLOADER_MIDDLEWARES; as a flag, NAME=VALUE.
+  scrapy: null
   # Crawl the web as it was on this date (2005-06-01), through a web archive.
   as_of: null
   # The Wayback-style archive that as_of reads from.

@@ -94,7 +94,9 @@ class Collection:
         **settings: Any,
     ) -> CrawlReport:
         """Crawl from the seeds, or with none carry on; then index, unless interrupted."""
-        chosen = changed(self.config.crawl, settings)
+        from tophits.crawler.remembered import run_settings
+
+        chosen = run_settings(self.path, self.config.crawl, settings)
         with reserved(self.path):
             report = self._backend.crawl(listed(seeds), chosen, on_progress)
             if index and report.ended != "interrupted":

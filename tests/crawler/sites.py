@@ -22,12 +22,18 @@ class Answer:
 
 
 @dataclass
+class Raw(Answer):
+    """A reply whose `body` is all that is sent, status line included, before hanging up."""
+
+
+@dataclass
 class Seen:
     """A request. `path` is the whole URL when the server is used as a proxy."""
 
     path: str
     headers: Message
     time: float
+    body: bytes = b""
 
 
 def page(*hrefs, text=""):
@@ -138,7 +144,12 @@ class _Handler(BaseHTTPRequestHandler):
             super().handle()
 
     def do_GET(self):
-        answer = self.server.site.answer(Seen(self.path, self.headers, time.monotonic()))
+        sent = self.rfile.read(int(self.headers["Content-Length"] or 0))
+        answer = self.server.site.answer(Seen(self.path, self.headers, time.monotonic(), sent))
+        if isinstance(answer, Raw):
+            self.wfile.writelines([answer.body] if isinstance(answer.body, bytes) else answer.body)
+            self.close_connection = True
+            return
         if not answer.status:
             self.close_connection = True
             return
@@ -151,6 +162,8 @@ class _Handler(BaseHTTPRequestHandler):
         self.end_headers()
         for chunk in [body] if is_whole else body:
             self.wfile.write(chunk)
+
+    do_POST = do_GET
 
     def log_message(self, *_):
         pass

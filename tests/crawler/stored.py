@@ -1,6 +1,7 @@
 """Crawling within the test's own process, and reading the result back with plain SQL."""
 
 import sqlite3
+import zlib
 from contextlib import closing
 from threading import Event
 
@@ -8,6 +9,7 @@ from tophits.common.progress import silent
 from tophits.config.crawl import CrawlSettings
 from tophits.crawler.frontier.run import run_crawl
 from tophits.crawler.job import checked_job
+from tophits.crawler.remembered import run_settings
 from tophits.crawler.spider.spider import run_spider
 
 
@@ -22,9 +24,23 @@ class Stored:
         job = checked_job(self.path, seeds, CrawlSettings(**{"delay": 0} | settings))
         return run_crawl(job, run_spider, silent, Event())
 
+    def resume(self, *seeds, config=None, **changes):
+        """Crawl as the command does, with the settings that earlier runs have left."""
+        configured = CrawlSettings(**{"delay": 0} | (config or {}))
+        job = checked_job(self.path, seeds, run_settings(self.path, configured, changes))
+        return run_crawl(job, run_spider, silent, Event())
+
+    def text(self, url):
+        ((packed,),) = self.rows(f"SELECT text FROM texts JOIN urls USING (id) WHERE url = '{url}'")
+        return zlib.decompress(packed).decode()
+
     def rows(self, sql):
         with closing(sqlite3.connect(self.path)) as connection:
             return connection.execute(sql).fetchall()
+
+    def change(self, sql, *values):
+        with closing(sqlite3.connect(self.path)) as connection, connection:
+            connection.execute(sql, values)
 
     def pages(self, root=""):
         """Return the URLs of the pages that are not copies, with `root` cut off."""

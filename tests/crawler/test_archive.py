@@ -1,9 +1,9 @@
 import pytest
 
-from tests.crawler.sites import Answer, in_turn, moved, page
+from tests.crawler.sites import Answer, in_turn, moved, page, tree
 from tests.crawler.stored import Stored
 from tests.crawler.wayback import wayback
-from tophits.common.errors import TophitsError, UsageError
+from tophits.common.errors import TophitsError
 
 A, B = "http://a.example", "http://b.example"
 OLD_WEB = {
@@ -18,7 +18,7 @@ OLD_WEB = {
     f"{A}/far": moved(f"{B}/in", 302),
     f"{A}/no": "forbidden",
     f"{A}/q?b=1&a=caf%C3%A9": "query",
-    f"{A}/paper": Answer("%PDF", headers={"Content-Type": "application/pdf"}),
+    f"{A}/paper": Answer("PK", headers={"Content-Type": "application/zip"}),
     f"{A}/lost": Answer("lost", 404),
     f"{B}/": page(f"{A}/new"),
     f"{B}/in": page("/"),
@@ -83,14 +83,91 @@ def test_the_internet_archives_habits_are_understood_and_its_host_sets_the_pace(
     assert archive.gaps[3] >= 0.4
 
 
-def test_the_webs_of_two_dates_are_not_mixed_by_accident(db, serve):
-    archive = serve({f"{ASKED}{A}/": capture("home")})
-    db.crawl(f"{A}/", as_of="2005-06-01", archive=f"{archive.root}/web")
-
-    with pytest.raises(UsageError, match="add --as-of 2005-06-01"):
-        db.crawl(f"{A}/")
-
-
 def test_a_seed_that_was_never_archived_is_explained(db, serve):
     with pytest.raises(TophitsError, match="the archive has no capture of it"):
         db.crawl(f"{A}/", as_of="2005", archive=serve().url)
+
+
+def test_an_outage_of_the_archive_is_waited_out_and_costs_no_page(db, serve):
+    def old_web(seen):
+        if status := {4: 500, 6: 502, 7: 503}.get(len(archive.seen)):
+            return Answer(status=status)
+        return capture(page("/a", "/b", text=seen.path))
+
+    archive = serve(
+        {"/robots.txt": in_turn(Answer(status=429, headers={"Retry-After": "0.1"}), "")}
+    )
+    archive.routes["*"] = old_web
+
+    report = db.crawl(
+        f"{A}/", as_of="2005-06-01", archive=f"{archive.root}/web", retries=0, concurrency=1
+    )
+
+    assert (report.pages, report.skipped, report.ended) == (3, {}, "finished")
+
+
+def test_a_capture_that_always_fails_is_no_outage(db, serve):
+    routes = {f"{ASKED}{A}/": capture(page("/bad", "/ok")), f"{ASKED}{A}/ok": capture("ok")}
+    archive = serve(routes | {f"{ASKED}{A}/bad": Answer(status=502)})
+
+    report = db.crawl(f"{A}/", as_of="2005-06-01", archive=f"{archive.root}/web", retries=0)
+
+    assert (report.pages, report.skipped, report.postponed) == (2, {"http-502": 1}, 1)
+
+
+def test_a_crawl_that_the_archive_cuts_short_says_so_and_keeps_its_queue(db, serve):
+    home = in_turn(capture(page("/a", "/b")), Answer(status=503))
+    archive = serve({f"{ASKED}{A}/": home, "*": Answer(status=503)})
+    settings = {"as_of": "2005-06-01", "archive": f"{archive.root}/web", "max_wait": 0.1}
+
+    report = db.crawl(f"{A}/", **settings)
+    assert (report.ended, report.pages, report.queued, report.skipped) == ("cut-short", 1, 2, {})
+    assert "it kept answering 503); run the same command later" in report.notes[0]
+
+    archive.routes["*"] = capture("better")
+    assert db.crawl(**settings).pages == 3
+
+
+def test_a_wrong_archive_address_fails_at_once(db, closed_port):
+    with pytest.raises(TophitsError, match=r"cannot be read \(connection refused\)"):
+        db.crawl(f"{A}/", as_of="2005", archive=f"http://127.0.0.1:{closed_port}/web")
+
+
+def test_a_site_archived_with_and_without_www_is_one_host(db, serve):
+    www = "http://www.a.example"
+    archive = serve(
+        {
+            f"{ASKED}{A}/": capture(status=301, Location=f"{EXACT}{www}/"),
+            f"{ASKED}{www}/": capture(page("/x", f"{www}/x", f"{www}/y")),
+            f"{ASKED}{A}/x": moved(f"{EXACT}{www}/x", 302),
+            f"{EXACT}{www}/x": capture("x"),
+            f"{ASKED}{A}/y": capture("y"),
+        }
+    )
+
+    report = db.crawl(f"{A}/", as_of="2005-06-01", archive=f"{archive.root}/web")
+
+    assert (db.pages(A), report.hosts) == ({"/", "/x", "/y"}, 1)
+    assert db.redirects() == {f"{www}/x": f"{A}/x", f"{www}/y": f"{A}/y"}
+
+
+def test_the_archives_index_saves_the_redirect_to_each_capture(db, serve):
+    def row(path, stamp):
+        return f"example,a){path} {stamp} http://www.a.example:80{path} text/html 200 ABC 1\n"
+
+    def answer(seen):
+        if seen.path.startswith("/cdx/search/cdx?url=a.example&matchType=host&from=20040531"):
+            return "".join(row(p, "20050101000000") + row(p, "20050603120000") for p in site)
+        if seen.path.endswith("/late"):
+            return moved(f"/web/20120101000000id_/{A}/late", 302)
+        if seen.path.startswith(ASKED):
+            return moved(seen.path.replace(ASKED, EXACT), 302)
+        return capture(site[seen.path.removeprefix(EXACT + A)])
+
+    site = tree(40) | {"/p39": page("/late")}
+    archive = serve({"*": answer})
+
+    db.crawl(f"{A}/", as_of="2005-06-01", archive=f"{archive.root}/web", concurrency=1)
+
+    assert len(db.pages()) == 40
+    assert len(archive.paths) == 40 + 3 + 1 + 1  # three redirects, the index, and /late

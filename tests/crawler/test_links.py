@@ -1,7 +1,7 @@
 import pytest
 
 from tests.crawler.sites import Answer, moved, page
-from tophits.common.link_flags import LinkFlag
+from tophits.common.link_flags import UNENDORSED, LinkFlag
 
 
 @pytest.mark.parametrize("order", [("/a", "/b"), ("/b", "/a")])
@@ -54,7 +54,7 @@ def test_a_url_is_asked_for_as_it_is_named(db, serve):
 
 def test_pages_that_name_one_canonical_url_become_that_page(db, serve):
     def variant(seen):
-        return f'<link rel=canonical href="/item">{seen.path}'
+        return f'<link rel=canonical href="/item">An item<!-- {seen.path} -->'
 
     site = serve({"/": page("/item?red", "/item?blue"), "*": variant})
 
@@ -81,12 +81,12 @@ def test_unendorsed_links_are_stored_and_followed_only_on_request(db, serve):
 
 
 def test_what_is_not_a_page_keeps_its_anchors_and_the_crawl_goes_on(db, serve):
-    endless = iter(lambda: b"%PDF" * 4096, None)
+    endless = iter(lambda: b"film" * 4096, None)
     site = serve(
         {
             "/": page("/data", "/paper", "/empty", "/gone", "http://[bad", "/ok"),
             "/data": Answer("{}", headers={"Content-Type": "application/json"}),
-            "/paper": Answer(endless, headers={"Content-Type": "application/pdf"}),
+            "/paper": Answer(endless, headers={"Content-Type": "video/mp4"}),
             "/empty": "",
             "/ok": "ok",
         }
@@ -112,3 +112,13 @@ def test_no_link_or_redirect_reaches_another_scheme(db, serve, tmp_path):
     assert db.pages(site.root) == {"/"}
     assert db.skips(site.root) == dict.fromkeys(redirects, "bad-redirect")
     assert other.seen == []
+
+
+def test_pages_reached_only_from_the_head_are_fetched_and_pass_no_rank(db, serve):
+    head = "<link rel=next href=/2><link rel=alternate hreflang=de href=/de>"
+    site = serve({"/": f"{head}<link rel=stylesheet href=/a.css>one", "/2": "two", "/de": "eins"})
+
+    db.crawl(site.url)
+
+    assert sorted(site.paths) == ["/", "/2", "/de"]
+    assert [bool(link[3] & UNENDORSED) for link in db.links()] == [True, True]

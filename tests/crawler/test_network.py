@@ -4,7 +4,7 @@ import pytest
 
 from tests.crawler.sites import moved, page, self_signed, tree
 from tophits.common.errors import TophitsError, UsageError
-from tophits.crawler.spider.address_guard import is_private
+from tophits.crawler.downloader.address_guard import is_private
 
 
 @pytest.fixture
@@ -31,6 +31,14 @@ def test_ssl_cert_file_is_trusted_only_for_the_name_it_holds(db, secure, names, 
     report = db.crawl(secure.url, f"https://other.example:{secure.port}/")
 
     assert (report.pages, report.skipped) == (2, {"bad-certificate": 1})
+
+
+def test_certifi_stands_in_where_the_system_has_no_certificates(db, secure, tmp_path, monkeypatch):
+    monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "none.pem"))
+    monkeypatch.setenv("SSL_CERT_DIR", str(tmp_path / "none"))
+    monkeypatch.setattr("certifi.where", lambda: str(secure.certificate))
+
+    assert db.crawl(secure.url).pages == 2
 
 
 @pytest.mark.parametrize("variable", ["http_proxy", "HTTP_PROXY", "all_proxy"])

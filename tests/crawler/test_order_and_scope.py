@@ -6,6 +6,7 @@ import pytest
 
 from tests.crawler.sites import Answer, moved, page, tree
 from tophits.common.records import Page
+from tophits.store import sites
 from tophits.store.database import transaction, writing
 from tophits.store.writer import RecordWriter
 
@@ -144,6 +145,49 @@ def test_the_usual_sitemap_is_read_when_robots_txt_names_none_and_only_on_reques
 
     assert db.crawl(site.url).pages == 1
     assert db.crawl(site.url, sitemaps=True).pages == 2
+
+
+def test_a_feed_may_be_the_sitemap_or_the_seed(db, serve):
+    def feed(path):
+        rss = f"<rss><channel><item><link>{site.root}{path}</link></item></channel></rss>"
+        return Answer(rss, headers={"Content-Type": "application/rss+xml"})
+
+    site = serve({"/robots.txt": "Sitemap: /named.rss", "*": lambda seen: seen.path})
+    site.routes |= {"/named.rss": feed("/a"), "/seed.rss": feed("/b")}
+
+    report = db.crawl(f"{site.root}/seed.rss", sitemaps=True)
+
+    assert (db.pages(site.root), report.notes) == ({"/a", "/b"}, ())
+
+
+def test_a_sitemap_past_a_limit_is_named(db, serve):
+    site = serve({"/robots.txt": "Sitemap: /long\nSitemap: /huge", "/": "home", "*": "leaf"})
+    site.routes["/long"] = f"{site.root}/a\n" * 50_000 + f"{site.root}/b"
+    site.routes["/huge"] = Answer(iter([b"<"]), headers={"Content-Length": 51 << 20})
+
+    notes = sorted(db.crawl(site.url, sitemaps=True).notes)
+
+    assert db.pages(site.root) == {"/", "/a"}
+    assert notes[0] == f"The sitemap {site.root}/huge was ignored: it is over 50 MiB."
+    assert "/long is past the limit of 50,000 entries" in notes[1]
+
+
+def test_a_dropped_site_gets_no_request_until_it_is_kept(db, serve):
+    def set_dropped(dropped):
+        with writing(db.path) as connection, transaction(connection):
+            sites.set_dropped(connection, [junk.host], dropped=dropped)
+
+    junk = serve(tree(4))
+    site = serve({"/": page("/go"), "/go": moved(f"{junk.root}/p1")})
+    db.crawl(junk.url, max_pages=1)
+    junk.seen.clear()
+
+    set_dropped(True)
+    assert db.crawl(site.url, refresh=True, sitemaps=True).skipped == {"dropped": 3}
+    assert junk.seen == []
+
+    set_dropped(False)
+    assert db.crawl().pages == 5
 
 
 def test_a_crawl_fills_the_gaps_of_an_import_without_fetching_it_again(db, serve):

@@ -9,6 +9,7 @@ import sys
 import time
 from contextlib import contextmanager, suppress
 from threading import Event
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -147,3 +148,20 @@ def test_readers_work_during_a_crawl_and_a_second_writer_is_refused(db, site):
 
     assert running.pages == running.new_pages == counts.pages > 0
     assert counts.queued > 0
+
+
+def test_hundreds_of_hosts_lose_no_page_to_a_low_limit_on_open_files(db, serve):
+    def few_files():
+        resource.setrlimit(resource.RLIMIT_NOFILE, (100, 100))
+
+    # The pool keeps a connection for each host, also through a proxy.
+    hosts = [f"http://h{n}.example/" for n in range(200)]
+    web = serve({"*": lambda seen: page(*hosts) if seen.path == hosts[0] else "leaf"})
+    environment = os.environ | {"http_proxy": web.url}
+
+    with crawling(
+        db, SimpleNamespace(url=hosts[0]), 0, preexec_fn=few_files, env=environment
+    ) as run:
+        assert run.communicate()[1] == ""
+
+    assert (len(db.pages()), db.skips()) == (200, {})

@@ -11,7 +11,7 @@ from tophits.common.errors import TophitsError, UsageError
         ("file:///page.html", {}, "is not a web address"),
         ("a.example", {"include": ("*.html",)}, "is not a regular expression"),
         ("a.example", {"contact": "a\r\nb"}, "one line"),
-        ("a.example", {"as_of": "last June"}, "such as 2005-06-01"),
+        ("a.example", {"as_of": "last June"}, "2005-06-01, not"),
         ("a.example", {"archive": "http://archive.example/"}, "add --as-of"),
     ],
 )

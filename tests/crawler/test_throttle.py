@@ -6,11 +6,10 @@ import pytest
 from tests.crawler.sites import Answer, in_turn, moved, page, tree
 from tophits.common.records import Page, Redirect, Skip
 from tophits.config.crawl import CrawlSettings
-from tophits.crawler.spider.fetcher import back_off
+from tophits.crawler.downloader.throttle import MAX_FAILURES, back_off, retry_after
 from tophits.crawler.spider.memory_queue import MemoryQueue
-from tophits.crawler.spider.protocol import FetchTask
+from tophits.crawler.spider.protocol import FetchTask, SiteAccess
 from tophits.crawler.spider.spider import run_spider
-from tophits.crawler.spider.throttle import MAX_FAILURES, retry_after
 from tophits.version import __version__
 
 
@@ -128,22 +127,26 @@ def test_many_broken_pages_do_not_make_a_sound_host_look_broken(db, serve):
     assert (report.pages, report.skipped) == (32, {"http-503": 30})
 
 
-def test_requests_name_the_crawler_and_its_contact_and_carry_no_cookie(db, serve):
-    site = serve({"/": Answer(page("/a"), headers={"Set-Cookie": "id=1"})})
+def test_requests_name_the_crawler_and_its_contact(db, serve):
+    site = serve({"/": page("/a")})
 
     db.crawl(site.url, contact="me@a.example")
 
-    sent = {(seen.headers["User-Agent"], seen.headers["Cookie"]) for seen in site.seen}
-    assert sent == {(f"tophits/{__version__} (+me@a.example)", None)}
+    sent = {seen.headers["User-Agent"] for seen in site.seen}
+    assert sent == {f"tophits/{__version__} (+me@a.example)"}
 
 
 def test_batches_fetch_only_their_urls_and_keep_the_delay_between_them(serve):
     site = serve({"/": in_turn(busy(503, "0"), page("/more")), "/old": moved("/new")})
     tasks = [FetchTask(site.root + path) for path in ("/", "/old", "/gone")]
 
-    run_spider(first := MemoryQueue(tasks[:2], [site.host], {}), CrawlSettings(delay=0.15))
     run_spider(
-        second := MemoryQueue(tasks[2:], [site.host], first.cooldowns), CrawlSettings(delay=0.15)
+        first := MemoryQueue(tasks[:2], SiteAccess(frozenset([site.host])), {}),
+        CrawlSettings(delay=0.15),
+    )
+    run_spider(
+        second := MemoryQueue(tasks[2:], SiteAccess(frozenset([site.host])), first.cooldowns),
+        CrawlSettings(delay=0.15),
     )
 
     assert [type(got) for _, got in first.results + second.results] == [Redirect, Page, Skip]

@@ -88,3 +88,13 @@ def test_a_long_series_is_followed_as_far_as_trap_depth(db, serve):
 )
 def test_an_ordinary_path_with_repeats_is_no_trap(path):
     assert trap_kind(f"https://a.example/{path}", 3, 500) is None
+
+
+@pytest.mark.parametrize("form", ["/2020/01/post-{}", "/blog?date=2020-01-05&id={}"])
+def test_dated_posts_joined_only_by_next_links_are_no_calendar(db, serve, form):
+    posts = {form.format(n): page(form.format(n + 1), text=n) for n in range(100, 300)}
+    site = serve(posts)
+
+    report = db.crawl(site.root + form.format(100))
+
+    assert (report.pages, report.notes) == (200, ())

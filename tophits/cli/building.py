@@ -30,6 +30,7 @@ _INTERRUPTED = 130
 _ENDINGS = {
     "max-pages": "raise --max-pages to go on",
     "interrupted": "run the same command to carry on",
+    "cut-short": "run the same command later to carry on",
     "finished": "run the same command later to try them",
 }
 

@@ -100,7 +100,7 @@ def _setting_option(field: "dataclasses.Field[Any]", kind: Any) -> Decorator:
         kind = typing.get_args(kind)[0]
     if kind is bool:
         return click.option(f"--{flag}/--no-{flag}", default=None, help=doc)
-    if typing.get_origin(kind) is tuple:
+    if typing.get_origin(kind) in (tuple, dict):
         return click.option(f"--{flag}", multiple=True, callback=_none_if_empty, help=doc)
     # Values stay text, so that flags and config.yaml are checked by the same code.
     choices = typing.get_args(kind) if typing.get_origin(kind) is Literal else ()

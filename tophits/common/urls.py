@@ -12,6 +12,12 @@ _WEB = ("http://", "https://")
 _SCHEME = re.compile(r"[a-z][a-z0-9+.-]*:", re.IGNORECASE)
 _HOST_AND_PORT = re.compile(r"[^/:?#]+:\d+(?:[/?#]|$)")
 _AUTHORITY = re.compile(r"(?:[a-z][a-z0-9+.-]*://(?:[^/?#]*@)?)?([^/?#]*)", re.IGNORECASE)
+# A password may hold a raw / ? or #, unless it would then read as a port.
+_USER_INFO = re.compile(
+    r"([\s\"'<]*(?:[a-z]+://)?)(?![a-z]+://|mailto:)"
+    r"((?:[^/?#@:\[]*:(?!\d*[/?#])[^@]*?|(?<=//))[^/?#]*)@",
+    re.IGNORECASE,
+)
 _ROOT_DOT = re.compile(r"(?<=[^.])\.(?=(?::\d+)?$)")
 _ESCAPE = re.compile(r"%[0-9a-fA-F]{2}")
 _STRAY_PERCENT = re.compile(r"%(?![0-9a-fA-F]{2})")
@@ -51,12 +57,23 @@ def normalise(url: str, base: str | None = None) -> str | None:
     return f"{scheme}//{host}/{rest}"
 
 
+def split_password(typed: str) -> tuple[str, str]:
+    """Return a typed address without its `user:password@`, and that part without the @.
+
+    >>> split_password("https://ann:p@ss@wiki.example/@bob")
+    ('https://wiki.example/@bob', 'ann:p@ss')
+    """
+    found = _USER_INFO.match(typed)
+    return (found[1] + typed[found.end() :], found[2]) if found else (typed, "")
+
+
 def seed_url(typed: str) -> str:
     """Return the URL that someone means by `example.org` or `localhost:8000/x`.
 
     A missing scheme is https, except for IP addresses, names without a dot and explicit ports,
     which seldom have a certificate.
     """
+    typed = split_password(typed)[0]
     text = typed.strip().strip("\"'<>")
     if not _SCHEME.match(text) or _HOST_AND_PORT.match(text):
         text = text.removeprefix("//")

@@ -1,7 +1,7 @@
 """The `crawl` section of config.yaml."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from tophits.config.fields import setting
 
@@ -40,7 +40,11 @@ class CrawlSettings:
         most=1_000_000,
     )
     sitemaps: bool = setting(False, "Also queue the pages that the seeds' sitemaps list.")
-    refresh: bool = setting(False, "Revisit the stored pages and replace those that changed.")
+    focus: str | None = setting(None, "Fetch first the links most likely to be about these words.")
+    refresh: bool = setting(False, "Revisit the stored pages, and capture those that changed.")
+    forget: tuple[str, ...] = setting(
+        (), "Unset what earlier runs left: a setting such as exclude or as_of, logins, or all."
+    )
 
     pdf: bool = setting(True, "Read the title, text and links of PDF files, in imports too.")
     select: tuple[str, ...] = setting(
@@ -77,6 +81,22 @@ class CrawlSettings:
     verify_certificates: bool = setting(True, "Refuse HTTPS certificates that do not verify.")
     allow_hosts: tuple[str, ...] = setting(
         (), "Private hosts to fetch besides the seeds': wiki.corp, *.corp or 10.0.0.0/8."
+    )
+
+    auth: tuple[str, ...] = setting(
+        (), "Basic authentication, as SITE=USER:PASSWORD; also in TOPHITS_AUTH.", secret=True
+    )
+    header: tuple[str, ...] = setting(
+        (), "A header for one site, as 'SITE=Name: value'; also in TOPHITS_HEADER.", secret=True
+    )
+    cookies: tuple[str, ...] = setting(
+        (), "A cookies.txt file for one site, as SITE=FILE; also in TOPHITS_COOKIES."
+    )
+
+    render: bool = setting(False, "Run the scripts of pages that need it, in headless Chromium.")
+    browser: str | None = setting(None, "The Chromium or Chrome to render with, if not on PATH.")
+    scrapy: dict[str, Any] | None = setting(
+        None, "Scrapy settings, such as DOWNLOADER_MIDDLEWARES; as a flag, NAME=VALUE.", secret=True
     )
 
     as_of: str | None = setting(

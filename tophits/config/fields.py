@@ -13,9 +13,20 @@ from tophits.common.errors import UsageError
 T = TypeVar("T")
 
 
-def setting(default: T, doc: str, *, least: float | None = None, most: float | None = None) -> T:
-    """Declare a dataclass field with its line in config.yaml and its inclusive bounds."""
-    return dataclasses.field(default=default, metadata={"doc": doc, "least": least, "most": most})
+def setting(
+    default: T,
+    doc: str,
+    *,
+    least: float | None = None,
+    most: float | None = None,
+    secret: bool = False,
+) -> T:
+    """Declare a dataclass field with its line in config.yaml and its inclusive bounds.
+
+    The value of a `secret` one is never shown.
+    """
+    metadata = {"doc": doc, "least": least, "most": most}
+    return dataclasses.field(default=default, repr=not secret, metadata=metadata)
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
@@ -41,7 +52,12 @@ def changed(settings: T, changes: Mapping[str, object]) -> T:
     for name, value in changes.items():
         choice("setting", name, fields)
         if value is not None:
-            values[name] = _bounded(fields[name], _converted(name, value, fields[name].type))
+            try:
+                values[name] = _bounded(fields[name], _converted(name, value, fields[name].type))
+            except UsageError:
+                if fields[name].repr:
+                    raise
+                raise UsageError(f"Set {name} like this: {fields[name].metadata['doc']}") from None
     return typing.cast(T, dataclasses.replace(section, **values))
 
 
@@ -54,6 +70,13 @@ def _converted(name: str, value: object, kind: Any) -> object:
     if origin is tuple:
         items = value if isinstance(value, list | tuple) else [value]
         return tuple(_converted(name, item, typing.get_args(kind)[0]) for item in items)
+    if origin is dict:
+        if isinstance(value, Mapping):
+            return {str(key): item for key, item in value.items()}
+        pairs = [str(item) for item in (value if isinstance(value, list | tuple) else [value])]
+        if not all("=" in pair for pair in pairs):
+            raise UsageError(f"Set {name} to names and values, as NAME=VALUE.")
+        return dict(pair.split("=", 1) for pair in pairs)
     if kind is bool:
         if not isinstance(value, bool):
             raise UsageError(f"Set {name} to true or false, not {value!r}.")

@@ -99,12 +99,12 @@ def read_config(path: Path) -> Config:
 
 
 def config_text(config: Config) -> str:
-    """Return a config.yaml that holds these values and explains each one."""
+    """Return a config.yaml that holds these values, but for secrets, and explains each one."""
     lines = [_HEADER]
     for section, settings in vars(config).items():
         lines.append(f"{section}:")
         for setting in dataclasses.fields(settings):
-            value = getattr(settings, setting.name)
+            value = getattr(settings, setting.name) if setting.repr else setting.default
             is_word = isinstance(value, str) and value.isalpha() and len(value) > 2
             lines.append(f"  # {setting.metadata['doc']}")
             lines.append(f"  {setting.name}: {value if is_word else json.dumps(value)}")

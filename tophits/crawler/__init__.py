@@ -1,1 +1,1 @@
-"""Crawling: `frontier` decides what to fetch and stores the results; `spider` fetches."""
+"""Crawling: `frontier` chooses URLs and stores results, `spider` fetches through `downloader`."""

@@ -16,6 +16,7 @@ from tophits.common.errors import TophitsError
 from tophits.common.progress import OnProgress, Progress, silent
 from tophits.config.crawl import CrawlSettings
 from tophits.crawler.job import CrawlJob, checked_job
+from tophits.crawler.logins import VARIABLES
 from tophits.crawler.report import CrawlReport
 
 # With -P and our own path put last, no file of the user's can stand in for a library.
@@ -38,6 +39,8 @@ def crawl(
     Ctrl-C, or one before the crawl has begun, raises KeyboardInterrupt.
     """
     job = checked_job(db, seeds, settings)
+    # The job holds the logins, and goes through a pipe: `ps` can show an environment.
+    inherited = {name: text for name, text in os.environ.items() if name not in VARIABLES.values()}
     with tempfile.TemporaryFile() as log:
         child = subprocess.Popen(
             [sys.executable, "-P", "-c", _START, *_library_folders()],
@@ -45,7 +48,7 @@ def crawl(
             stdout=subprocess.PIPE,
             stderr=log,
             bufsize=0,
-            env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},  # its idle threads spin at import
+            env={**inherited, "OPENBLAS_NUM_THREADS": "1"},  # its idle threads spin at import
         )
         assert child.stdin
         try:

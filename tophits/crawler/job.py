@@ -2,21 +2,23 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import UTC, datetime
+from dataclasses import dataclass, replace
+from datetime import datetime
 from pathlib import Path
 from urllib.parse import urlsplit
 from urllib.request import getproxies
 
+from tophits.common.dates import period_bounds
 from tophits.common.errors import UsageError
 from tophits.common.records import Skip
-from tophits.common.urls import normalise, seed_url
+from tophits.common.urls import host_of, normalise, seed_url, split_password
 from tophits.config.crawl import INTERNET_ARCHIVE, CrawlSettings
+from tophits.crawler.browser import find_browser
+from tophits.crawler.logins import SiteLogin, site_logins
 
 NO_SEED = "Give a URL to start from, as in `tophits crawl https://example.org/`."
 
 _SCHEMES = ("http", "https")
-_DIGITS_DATE = re.compile(r"(\d{4})(?:-?(\d\d)(?:-?(\d\d)(?:(\d\d)(\d\d)(\d\d))?)?)?")
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,7 @@ class CrawlJob:
     seeds: tuple[str, ...]
     guessed: frozenset[str]
     settings: CrawlSettings
+    logins: tuple[SiteLogin, ...] = ()
 
     def http_fallback(self, skip: Skip) -> str | None:
         """Return the http URL to try when https was only a guess, and nothing answers there."""
@@ -38,26 +41,36 @@ def checked_job(db: Path, typed: Sequence[str], settings: CrawlSettings) -> Craw
     """Return the job, or raise a UsageError that names the bad seed or setting."""
     if not typed and not db.exists():
         raise UsageError(NO_SEED)
+    check_settings(settings)
+    seeds = {seed: seed_url(seed) for seed in typed}
+    guessed = frozenset(url for seed, url in seeds.items() if "://" not in seed)
+    logins = site_logins(typed, settings)
+    plain_hosts = {host_of(u).removeprefix("www.") for u in seeds.values() if u.startswith("http:")}
+    for login in logins:
+        login.allows_http |= login.host in plain_hosts
+    settings = replace(settings, archive=split_password(settings.archive)[0])
+    return CrawlJob(db, tuple(dict.fromkeys(seeds.values())), guessed, settings, logins)
+
+
+def check_settings(settings: CrawlSettings) -> None:
+    """Raise an error that names a bad setting, or what must be installed for one."""
     _check_patterns(settings)
     _check_identity(settings)
     _check_archive(settings)
     proxies(settings)
-    seeds = {seed: seed_url(seed) for seed in typed}
-    guessed = frozenset(url for seed, url in seeds.items() if "://" not in seed)
-    return CrawlJob(db, tuple(dict.fromkeys(seeds.values())), guessed, settings)
+    if settings.select or settings.ignore:
+        from tophits.extract import ExtractOptions  # the parent process needs no parser otherwise
+
+        ExtractOptions(settings.pdf, settings.select, settings.ignore)
+    if settings.focus and not re.search(r"\w", settings.focus):
+        raise UsageError(f"Set focus to a few words, such as astronomy, not {settings.focus!r}.")
+    if settings.render:
+        find_browser(settings.browser)
 
 
-def moment(date: str) -> datetime:
-    """Read 2005, 2005-06, 2005-06-01, an ISO time or a Wayback timestamp, as UTC by default."""
-    try:
-        if digits := _DIGITS_DATE.fullmatch(date.strip()):
-            year, month, day = (int(part or 1) for part in digits.groups()[:3])
-            hour, minute, second = (int(part or 0) for part in digits.groups()[3:])
-            return datetime(year, month, day, hour, minute, second, tzinfo=UTC)
-        time = datetime.fromisoformat(date.strip())
-        return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
-    except (ValueError, OverflowError):
-        raise UsageError(f"Set as_of to a date such as 2005-06-01, not {date!r}.") from None
+def parse_date(date: str) -> datetime:
+    """Return the start of 2005, 2005-06 or 2005-06-01, an ISO time or a Wayback timestamp."""
+    return datetime.fromisoformat(period_bounds(date, "as_of")[0])
 
 
 def proxies(settings: CrawlSettings) -> dict[str, str]:
@@ -105,8 +118,7 @@ def _check_archive(settings: CrawlSettings) -> None:
         if settings.archive != INTERNET_ARCHIVE:
             raise UsageError("An archive is read as of a date; add --as-of, such as 2005-06-01.")
         return
-    moment(settings.as_of)
+    parse_date(settings.as_of)
     if normalise(settings.archive) is None:
-        raise UsageError(
-            f"Set archive to a URL such as {INTERNET_ARCHIVE}, not {settings.archive!r}."
-        )
+        shown = split_password(settings.archive)[0]
+        raise UsageError(f"Set archive to a URL such as {INTERNET_ARCHIVE}, not {shown!r}.")

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-#: Why a crawl ended: nothing was left to fetch, the collection was full, or Ctrl-C.
-Ending: TypeAlias = Literal["finished", "max-pages", "interrupted"]
+#: Why a crawl ended: nothing was left to fetch, the collection was full, Ctrl-C, or the archive
+#: stopped answering.
+Ending: TypeAlias = Literal["finished", "max-pages", "interrupted", "cut-short"]
 
 
 @dataclass(frozen=True)
@@ -19,7 +20,10 @@ class Refreshed:
 
 @dataclass(frozen=True)
 class CrawlReport:
-    """`pages`, `hosts`, `queued` and `skipped` describe the collection; the rest, this run."""
+    """`pages`, `hosts`, `queued` and `skipped` describe the collection; the rest, this run.
+
+    `postponed` counts the URLs that failed for now, and that the next run will try again.
+    """
 
     pages: int
     new_pages: int
@@ -30,3 +34,4 @@ class CrawlReport:
     ended: Ending
     refreshed: Refreshed | None = None
     notes: tuple[str, ...] = ()
+    postponed: int = 0

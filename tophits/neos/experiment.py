@@ -3,10 +3,12 @@
 import platform
 import sqlite3
 from importlib.metadata import version
+from importlib.util import find_spec
 from typing import Any
 
 from tophits.collection import Collection
 from tophits.common.errors import UsageError
+from tophits.common.formatting import counted
 from tophits.common.progress import OnProgress, Progress, silent
 from tophits.neos import measures
 from tophits.neos.plan import Plan, is_neos, now, plan, recorded_crawl
@@ -59,7 +61,10 @@ def _crawl(collection: Collection, planned: Plan, on_progress: OnProgress) -> tu
         raise KeyboardInterrupt
     if report.pages >= planned.settings.max_pages:
         return report.notes
-    why = "the same command may fetch more later" if report.queued else "nothing was left to fetch"
+    why = "nothing was left to fetch"
+    if report.queued or report.postponed:
+        left = counted(report.queued + report.postponed, "URL")
+        why = f"it was cut short with {left} left, which the same command may fetch later"
     wanted = f"{report.pages:,} of the {planned.settings.max_pages:,} pages asked for"
     return (f"The crawl ended with {wanted}; {why}.", *report.notes)
 
@@ -104,4 +109,8 @@ def _is_of_neos(paper: Collection) -> bool:
 
 def _versions() -> dict[str, str]:
     base = {"tophits": __version__, "python": platform.python_version()}
-    return base | {"sqlite": sqlite3.sqlite_version} | {name: version(name) for name in _LIBRARIES}
+    return (
+        base
+        | {"sqlite": sqlite3.sqlite_version}
+        | {n: version(n) for n in _LIBRARIES if find_spec(n)}
+    )

@@ -3,12 +3,13 @@
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
+from urllib.parse import unquote
 
 from tophits.common.errors import UsageError
-from tophits.common.urls import host_of, seed_url
+from tophits.common.urls import host_of, normalise, seed_url, split_password
 from tophits.config.crawl import INTERNET_ARCHIVE, CrawlSettings
 from tophits.config.fields import changed
-from tophits.crawler.job import moment
+from tophits.crawler.job import parse_date
 from tophits.store.claims import CollectionClaim
 from tophits.version import __version__
 
@@ -18,6 +19,9 @@ TODAYS_SEED = "https://neos-server.org/neos/"
 MID_2005 = "2005-06-01"
 ANY_DATE = 36_500
 
+# The published crawl read HTML, breadth first. Each run is defined by its own flags.
+_AS_PUBLISHED: dict[str, Any] = {"pdf": False, "render": False, "focus": None, "forget": ("all",)}
+_SECRETS = ("proxy", "auth", "header", "cookies", "scrapy")
 _NEOS_HOSTS = ("www-neos.mcs.anl.gov", "neos.mcs.anl.gov", "neos-server.org")
 
 
@@ -35,8 +39,10 @@ class Plan(NamedTuple):
         )
 
     def log_entry(self) -> dict[str, Any]:
-        """Return a record of a run that starts now. A proxy's address may hold a password."""
-        settings = {**vars(self.settings), "proxy": self.settings.proxy and "(not recorded)"}
+        """Return a record of a run that starts now, without whatever may hold a password."""
+        settings = {**vars(self.settings), "archive": seed_url(self.settings.archive).rstrip("/")}
+        settings |= {name: "(not recorded)" if settings[name] else None for name in _SECRETS}
+        del settings["forget"]
         if not self.settings.as_of:
             settings |= {"archive": None, "archive_window": None}
         return {"started": now(), "version": __version__, "settings": settings}
@@ -66,14 +72,20 @@ def plan(base: CrawlSettings, seed: str | None, live: bool, changes: dict[str, A
     """Return the published crawl with a user's changes; None changes nothing."""
     if live and (changes.get("archive") or changes.get("as_of")):
         raise UsageError("--live reads no archive; leave out --live, or --archive and --as-of.")
-    url = seed_url((TODAYS_SEED if live else PUBLISHED_SEED) if seed is None else seed)
+    typed = (TODAYS_SEED if live else PUBLISHED_SEED) if seed is None else seed
+    url = seed_url(typed)
     settings = changed(replace(base, max_pages=PUBLISHED_PAGES, as_of=MID_2005), changes)
+    settings = replace(settings, **_AS_PUBLISHED)
+    for address in (typed, settings.archive):
+        if password := split_password(address)[1]:
+            login = f"{normalise('/', seed_url(address))}={unquote(password)}"
+            settings = replace(settings, auth=(*settings.auth, login))
     if live:
         return Plan(url, replace(settings, as_of=None, archive=INTERNET_ARCHIVE))
     if not is_neos(url) and changes.get("as_of") is None:
         # Another site need not have existed in 2005, and no date was asked for.
         settings = replace(settings, archive_window=ANY_DATE)
-    date = f"{moment(settings.as_of or ''):%Y-%m-%dT%H:%M:%S}".removesuffix("T00:00:00")
+    date = f"{parse_date(settings.as_of or ''):%Y-%m-%dT%H:%M:%S}".removesuffix("T00:00:00")
     archive = seed_url(settings.archive).rstrip("/")
     return Plan(url, replace(settings, as_of=date, archive=archive))
 

@@ -5,7 +5,7 @@ from collections.abc import Container, Iterator
 from enum import IntEnum
 from typing import Any, NamedTuple
 
-from tophits.common.link_flags import UNENDORSED
+from tophits.common.link_flags import NOFOLLOWED
 
 
 class FrontierState(IntEnum):
@@ -40,34 +40,38 @@ class FrontierEntry(NamedTuple):
 
 
 class FrontierHost(NamedTuple):
-    """A host that has URLs queued."""
+    """A host that the crawl has met. The one with the lowest `turn` goes next."""
 
     id: int
     name: str
     pages: int
     copies: int
+    turn: int
 
 
 _COLUMNS = """u.id, u.url, u.host,
-    EXISTS (SELECT 1 FROM pages WHERE id = u.id)
-        OR EXISTS (SELECT 1 FROM redirects WHERE source = u.id),
+    EXISTS (SELECT 1 FROM crawl_pages WHERE id = u.id)
+        OR EXISTS (SELECT 1 FROM crawl_redirects WHERE source = u.id),
     coalesce(f.tries, 0), f.state, f.depth, f.distance, f.hops, f.nofollow"""
 _ENTRIES = f"SELECT {_COLUMNS} FROM urls u LEFT JOIN frontier f USING (id) WHERE "
 _IMPROVABLE = f"""
 SELECT l.nofollow, {_COLUMNS}
 FROM (
-    SELECT target, min(flags & {UNENDORSED} > 0) AS nofollow FROM links
+    SELECT target, min(flags & {NOFOLLOWED} > 0) AS nofollow FROM crawl_links
     WHERE source = ? GROUP BY target
 ) l LEFT JOIN frontier f ON f.id = l.target CROSS JOIN urls u ON u.id = l.target
 WHERE f.id IS NULL OR f.depth > ? OR f.distance > ? OR f.hops OR f.nofollow > l.nofollow
 """
 # OR FAIL spares SQLite from journalling each statement that has a trigger, which is most of its
 # cost. Any error rolls the whole transaction back anyway.
-_INSERT = "INSERT OR FAIL INTO frontier VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, 0)"
+_INSERT = "INSERT OR FAIL INTO frontier VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, 0, 0)"
 _UPDATE = """
 UPDATE OR FAIL frontier SET state = ?3, depth = ?4, distance = ?5, hops = ?6, nofollow = ?7
 WHERE id = ?1
 """
+_HOSTS = "SELECT id, name, pages, copies, turn FROM frontier_hosts CROSS JOIN hosts USING (id)"
+# A skip that no server sent can be withdrawn, unless it is part of a page's history.
+_PROVISIONAL = "status IS NULL AND NOT EXISTS (SELECT 1 FROM earlier_captures WHERE url = skips.id)"
 _BATCH = 2000
 # Hosts multiply with each link away from the seeds, and would crowd the nearer ones out. So a
 # host first met at depth d joins in when the seeds' hosts have had this many turns, times d³.
@@ -75,7 +79,10 @@ _HEAD_START = 8
 
 
 class Frontier:
-    """Works inside the writer's transaction, so a page and the URLs it adds commit together."""
+    """Works inside the writer's transaction, so a page and the URLs it adds commit together.
+
+    It reads the views that `CrawlResults` makes.
+    """
 
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._execute = connection.execute
@@ -99,6 +106,15 @@ class Frontier:
         for table, column in (("pages", "id"), ("redirects", "source"), ("skips", "id")):
             yield from self._in_batches(table, column)
 
+    def skipped(self, reason: str, detail: str) -> list[FrontierEntry]:
+        """Return the URLs that were skipped with this reason and detail."""
+        chosen = "u.id IN (SELECT id FROM skips WHERE reason = ? AND detail = ?)"
+        return list(map(_entry, self._execute(_ENTRIES + chosen, (reason, detail))))
+
+    def size(self, state: FrontierState) -> int:
+        sql = "SELECT count(*) FROM frontier WHERE state = ?"
+        return int(self._execute(sql, (state,)).fetchone()[0])
+
     def improvable_targets(self, source: int, way: SeedDistance) -> list[tuple[FrontierEntry, int]]:
         """Return the targets of a page's links that it may be a better way to, with nofollow."""
         rows = self._execute(_IMPROVABLE, (source, way.depth + 1, way.distance + 1))
@@ -110,7 +126,7 @@ class Frontier:
             sql = "INSERT OR IGNORE INTO frontier_hosts (id, turn) VALUES (?, ?)"
             self._execute(sql, (entry.host, _HEAD_START * way.depth**3))
         elif state == FrontierState.WAITING != entry.state:
-            self._execute("DELETE FROM skips WHERE id = ? AND status IS NULL", (entry.id,))
+            self._execute(f"DELETE FROM skips WHERE id = ? AND {_PROVISIONAL}", (entry.id,))
         sql = _INSERT if entry.state is None else _UPDATE
         self._execute(sql, (entry.id, entry.host, state, *way))
 
@@ -119,8 +135,10 @@ class Frontier:
         self.put(entry, FrontierState.ASIDE, way)
         if not entry.stored:
             self._execute(
-                "INSERT INTO skips (id, reason, detail) VALUES (?, ?, ?) ON CONFLICT DO UPDATE"
-                " SET reason = excluded.reason, detail = excluded.detail WHERE status IS NULL",
+                "INSERT INTO skips (id, reason, detail) SELECT ?1, ?2, ?3"
+                " WHERE NOT EXISTS (SELECT 1 FROM pages WHERE id = ?1)"
+                " AND NOT EXISTS (SELECT 1 FROM redirects WHERE source = ?1) ON CONFLICT DO UPDATE"
+                f" SET reason = excluded.reason, detail = excluded.detail WHERE {_PROVISIONAL}",
                 (entry.id, reason, detail),
             )
 
@@ -132,18 +150,19 @@ class Frontier:
     def hosts(self, state: FrontierState) -> Iterator[FrontierHost]:
         """Yield the hosts with URLs to revisit, or waiting; first the one whose turn it is."""
         some = "revisits > 0" if state is FrontierState.REVISIT else "queued > 0"
-        rows = self._execute(
-            "SELECT id, name, pages, copies FROM frontier_hosts CROSS JOIN hosts USING (id)"
-            f" WHERE {some} ORDER BY turn"
-        )
-        return map(FrontierHost._make, rows)
+        return map(FrontierHost._make, self._execute(f"{_HOSTS} WHERE {some} ORDER BY turn"))
+
+    def host(self, name: str) -> FrontierHost | None:
+        sql = f"{_HOSTS} WHERE id = (SELECT id FROM hosts WHERE name = ?)"
+        row = self._execute(sql, (name,)).fetchone()
+        return FrontierHost._make(row) if row else None
 
     def next_of(
         self, host: int, state: FrontierState, taken: Container[int]
     ) -> FrontierEntry | None:
-        """Return a host's shallowest URL that is not `taken`, and count the host's turn."""
+        """Return a host's best or shallowest URL that is not `taken`, and count the host's turn."""
         rows = self._execute(
-            "SELECT id FROM frontier WHERE state = ? AND host = ? ORDER BY depth, tries, id",
+            "SELECT id FROM frontier WHERE state = ? AND host = ? ORDER BY cost, depth, tries, id",
             (state, host),
         )
         node = next((node for (node,) in rows if node not in taken), None)
@@ -161,9 +180,18 @@ class Frontier:
         """Set each host's pages afresh, which counts those that were imported."""
         self._execute(
             "INSERT INTO frontier_hosts (id, turn, pages) SELECT host, 0, count(*)"
-            " FROM pages JOIN urls USING (id) WHERE copy_of IS NULL GROUP BY host"
+            " FROM crawl_pages JOIN urls USING (id) WHERE copy_of IS NULL GROUP BY host"
             " ON CONFLICT DO UPDATE SET pages = excluded.pages"
         )
+
+    def clear(self) -> None:
+        """Forget every URL, and why it was set aside."""
+        self._execute(
+            f"DELETE FROM skips WHERE {_PROVISIONAL}"
+            f" AND id IN (SELECT id FROM frontier WHERE state = {FrontierState.ASIDE:d})"
+        )
+        self._execute("DELETE FROM frontier")
+        self._execute("DELETE FROM frontier_hosts")
 
     def _in_batches(self, table: str, column: str) -> Iterator[FrontierEntry]:
         chosen = f"SELECT {column} FROM {table} WHERE {column} > ? ORDER BY 1 LIMIT {_BATCH}"

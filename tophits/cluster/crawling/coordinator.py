@@ -78,7 +78,7 @@ class _WorkerGroup:
         self._formed_at = self._counted_at = time.monotonic()
         cooldowns = {host: until - time.time() for host, until in queue.cooldowns.items()}
         for worker in self._workers:
-            self._start(worker, worker_spider.start_spider, settings, queue.seed_hosts, cooldowns)
+            self._start(worker, worker_spider.start_spider, settings, queue.access, cooldowns)
 
     def run(self) -> bool:
         """Crawl until that is over, which returns True, or until the workers have changed."""

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from tophits.config.crawl import CrawlSettings
 from tophits.crawler.spider.memory_queue import MemoryQueue
-from tophits.crawler.spider.protocol import FetchResult, FetchTask
+from tophits.crawler.spider.protocol import FetchResult, FetchTask, SiteAccess
 
 #: The longest that a round waits for its tasks.
 ROUND = 0.25
@@ -36,10 +36,10 @@ class RoundResult(NamedTuple):
 
 
 def start_spider(
-    name: str, settings: CrawlSettings, seed_hosts: frozenset[str], cooldowns: Mapping[str, float]
+    name: str, settings: CrawlSettings, access: SiteAccess, cooldowns: Mapping[str, float]
 ) -> RoundResult:
     """Start a spider on this worker."""
-    _spiders[name] = _WorkerSpider(name, settings, seed_hosts, cooldowns)
+    _spiders[name] = _WorkerSpider(name, settings, access, cooldowns)
     return RoundResult([], {}, {})
 
 
@@ -56,16 +56,16 @@ class _WorkerSpider:
         self,
         name: str,
         settings: CrawlSettings,
-        seed_hosts: frozenset[str],
+        access: SiteAccess,
         cooldowns: Mapping[str, float],
     ) -> None:
         # Imported in the task, so that the first lease is not spent on it.
         from tophits.crawler.spider.spider import run_spider
 
-        self.seed_hosts = seed_hosts
+        self.access = access
         self.cooldowns = {host: time.time() + seconds for host, seconds in cooldowns.items()}
         self._name = name
-        self._batch = MemoryQueue([], seed_hosts, {})
+        self._queue = MemoryQueue([], access, {})
         self._changed = Condition()
         self._gaps: dict[str, float] = {}
         self._waiting = self._in_flight = 0
@@ -78,7 +78,7 @@ class _WorkerSpider:
     def run_round(self, tasks: list[FetchTask], is_last: bool) -> RoundResult:
         with self._changed:
             for task in tasks:
-                self._batch.queue(task)
+                self._queue.add(task)
             self._waiting += len(tasks)
             self._lease = time.monotonic() + ROUND + LEASE
             self._is_closed |= is_last
@@ -90,8 +90,8 @@ class _WorkerSpider:
         if self._error:
             raise self._error
         with self._changed:
-            round_result = RoundResult(self._batch.results, self._cooldowns_from_now(), self._gaps)
-            self._batch.results, self._gaps = [], {}
+            round_result = RoundResult(self._queue.results, self._cooldowns_from_now(), self._gaps)
+            self._queue.results, self._gaps = [], {}
         return round_result
 
     def should_continue(self) -> bool:
@@ -110,7 +110,7 @@ class _WorkerSpider:
 
     def take(self, is_ready: Callable[[str], bool]) -> FetchTask | None:
         with self._changed:
-            task = self._batch.take(is_ready) if self._may_start else None
+            task = self._queue.take(is_ready) if self._may_start else None
             if task:
                 self._waiting -= 1
                 self._in_flight += 1
@@ -118,7 +118,7 @@ class _WorkerSpider:
 
     def complete(self, task: FetchTask, result: FetchResult) -> None:
         with self._changed:
-            self._batch.results.append((task, result))
+            self._queue.results.append((task, result))
             self._in_flight -= 1
             self._changed.notify_all()
 

@@ -11,7 +11,7 @@ from tophits.crawler.frontier.scope import CrawlScope
 from tophits.crawler.frontier.traps import REPEATED_PAGE, folders_above, link_cost
 from tophits.store.aliases import is_credible_canonical
 from tophits.store.frontier import Frontier, FrontierEntry, FrontierState, SeedDistance
-from tophits.store.frontier_facts import CrawlState, StoredPage
+from tophits.store.frontier_results import CrawlResults, StoredPage
 from tophits.store.writer import RecordWriter
 
 #: The distance of a page that a sitemap lists, or that was imported.
@@ -22,10 +22,10 @@ class LinkFollower:
     """Decides, for each URL that is met, whether it is queued or set aside."""
 
     def __init__(
-        self, frontier: Frontier, state: CrawlState, writer: RecordWriter, scope: CrawlScope
+        self, frontier: Frontier, results: CrawlResults, writer: RecordWriter, scope: CrawlScope
     ) -> None:
         self._frontier = frontier
-        self._state = state
+        self._results = results
         self._writer = writer
         self._scope = scope
 
@@ -65,9 +65,9 @@ class LinkFollower:
 
     def _onward(self, source: FrontierEntry) -> Iterator[tuple[FrontierEntry, SeedDistance]]:
         assert source.way
-        if page := self._state.page(source.id):
+        if page := self._results.page(source.id):
             yield from self._linked(source, source.way, page)
-        elif target := self._state.redirect(source.id):
+        elif target := self._results.redirect(source.id):
             depth, distance, hops, nofollow = source.way
             yield (
                 self._frontier.entry(target),
@@ -77,7 +77,7 @@ class LinkFollower:
     def _linked(
         self, source: FrontierEntry, way: SeedDistance, page: StoredPage
     ) -> Iterator[tuple[FrontierEntry, SeedDistance]]:
-        is_repeat = self._state.count_alike(folders_above(source.url), page.digest) > 1
+        is_repeat = self._results.count_alike(folders_above(source.url), page.digest) > 1
         distance = REPEATED_PAGE if is_repeat else way.distance
         for target, nofollow in self._frontier.improvable_targets(source.id, way):
             yield (

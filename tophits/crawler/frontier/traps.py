@@ -5,14 +5,18 @@ from collections import Counter
 from functools import lru_cache
 from itertools import pairwise
 
+from tophits.common.records import Page
+
 #: The distance given to the links of a page that repeats the pages above it.
 REPEATED_PAGE = 1 << 30
 
 _SUSPECT_STEP = 10
 _LONG_URL = 80
+_SESSION_TOKEN = 24
 _MOST_REPEATS = 2
 _SPARE_COPIES = 200
 _COPIES_PER_PAGE = 10
+_PAGE_NUMBER = re.compile(r"\?[\w-]+=\d{1,5}$|[?&](?:page|paged|p|start|offset)=\d+")
 _MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 _DATED = re.compile(
     rf"(?<!\d)(?:19|2[01])\d\d(?:[-/_](?:\d\d?(?!\d)|{_MONTH})|[01]\d[0-3]\d(?!\d))"
@@ -20,11 +24,16 @@ _DATED = re.compile(
     re.IGNORECASE,
 )
 
+_DATE_PARTS = re.compile(
+    rf"(?:{_DATED.pattern})(?:[-/_=.]{{0,2}}(?:\d+|(?<=[-/_=]){_MONTH}[a-z]*)|(?<=[a-z])[a-z]+)*",
+    re.IGNORECASE,
+)
+
 
 def link_cost(source: str, target: str) -> int:
-    """Return the distance that a link adds: more if it lengthens its URL or joins two dates."""
+    """Return the distance that a link adds: more if it lengthens its URL or changes only a date."""
     lengthens = len(source) > _LONG_URL and target.startswith(source)
-    turns = _is_dated(source) and _is_dated(target)
+    turns = _is_dated(source) and _is_dated(target) and _undated(source) == _undated(target)
     return _SUSPECT_STEP if lengthens or turns else 1
 
 
@@ -50,9 +59,30 @@ def folders_above(url: str) -> list[str]:
     return [path[:end] for end in ends[2:-1][-8:]]
 
 
+def copies_added(page: Page, *, is_new_page: bool) -> int:
+    """Return what a fetched page adds to its host's count of copies.
+
+    A page that names another as canonical is kept if its text differs, but it is still a sign of a
+    trap, and so earns its host no allowance. A later page of a series is not.
+    """
+    if not is_new_page:
+        return 1
+    is_variant = page.canonical and page.url.startswith(
+        (f"{page.canonical}?", f"{page.canonical}&")
+    )
+    return 1 + _COPIES_PER_PAGE if is_variant and not _PAGE_NUMBER.search(page.url) else 0
+
+
 def is_mostly_copies(pages: int, copies: int) -> bool:
     """Say whether a host keeps serving its few pages under new URLs."""
     return copies > _SPARE_COPIES + _COPIES_PER_PAGE * pages
+
+
+@lru_cache(maxsize=8)
+def _undated(url: str) -> set[str]:
+    """Return the words of a URL besides its dates and long tokens. A post has some of its own."""
+    rest = _DATE_PARTS.sub(" ", url[url.find("/", len("https://")) :])
+    return {word for word in re.findall(r"[^\W_]+", rest) if len(word) < _SESSION_TOKEN}
 
 
 @lru_cache(maxsize=8)  # asked once for each link of a page

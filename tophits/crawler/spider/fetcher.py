@@ -1,21 +1,29 @@
 """Carrying out one task: check robots.txt, fetch the URL, and parse the response."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import UTC, datetime
+from functools import partial
+
+from ada_url import join_url
 
 from tophits.common import limits
-from tophits.common.records import Skip
-from tophits.common.urls import host_of
-from tophits.config.crawl import INTERNET_ARCHIVE, CrawlSettings
-from tophits.crawler.spider.client import HttpClient
-from tophits.crawler.spider.messages import (
+from tophits.common.dates import timestamp
+from tophits.common.feeds import LARGEST_FEED
+from tophits.common.records import Page, Record, Skip
+from tophits.common.urls import host_of, normalise
+from tophits.config.crawl import CrawlSettings
+from tophits.crawler.downloader.messages import (
+    CONNECTION_REASONS,
     FetchError,
+    FetchFunction,
     FetchRequest,
     FetchResponse,
     is_busy,
+    is_redirect,
     is_success,
-    timestamp,
 )
+from tophits.crawler.downloader.throttle import HostThrottle, ThrottlePool, back_off, retry_after
 from tophits.crawler.spider.parsing import ResponseParser
 from tophits.crawler.spider.protocol import (
     FetchResult,
@@ -24,29 +32,18 @@ from tophits.crawler.spider.protocol import (
     RetryLater,
     SitemapEntries,
 )
+from tophits.crawler.spider.rendering import PageRenderer, needs_rendering
 from tophits.crawler.spider.robots import RobotsCache, RobotsRules, robots_url
-from tophits.crawler.spider.sitemaps import LARGEST_SITEMAP, named_sitemaps, read_sitemap
-from tophits.crawler.spider.throttle import HostThrottle, retry_after
+from tophits.crawler.spider.sitemaps import named_sitemaps, read_sitemap
+from tophits.crawler.spider.soft404_probe import Soft404Probe
 from tophits.crawler.spider.wayback import WaybackClient
+from tophits.extract import ExtractOptions, read_response
 from tophits.extract.response import read_head
 from tophits.store.scratch import ScratchTable
 
-_WORTH_RETRYING = (
-    "timeout",
-    "connection-lost",
-    "connection-failed",
-    "proxy-failed",
-    "unknown-host",
-)
 # A task that would wait longer for its turn makes way for one to another host.
 _LONGEST_HOLD = 1.0
-
-
-def back_off(host: str, tries: int, status: int | None) -> float:
-    """Return the seconds that a host rests after a failure, when it does not say how long."""
-    # The Internet Archive bans an address that goes on drawing 429s for a minute.
-    asked_to_slow = 60.0 if host == host_of(INTERNET_ARCHIVE) else 5.0
-    return (asked_to_slow if status == 429 else 0.5) * 2.0**tries
+_MOST_SELF_REDIRECTS = 3
 
 
 class PageFetcher:
@@ -54,18 +51,23 @@ class PageFetcher:
 
     def __init__(
         self,
-        client: HttpClient,
+        get: FetchFunction,
         settings: CrawlSettings,
+        throttles: ThrottlePool,
         files: ScratchTable,
         parser: ResponseParser,
     ) -> None:
-        get = client.get
-        self._settings = settings
-        self._throttles = client.throttles
-        self._parser = parser
-        self._robots = RobotsCache(get, settings, files)
-        self._archive = WaybackClient(get, settings, files) if settings.as_of else None
+        self._settings, self._throttles, self._parser = settings, throttles, parser
+        self._options = ExtractOptions(settings.pdf, settings.select, settings.ignore)
+        self._archive = WaybackClient(get, settings, throttles, files) if settings.as_of else None
+        self._robots = self._archive.robots if self._archive else RobotsCache(get, settings, files)
         self._get = self._archive.get if self._archive else get
+        self._renderer = PageRenderer(self._get_if_allowed, settings) if settings.render else None
+        self._probe = Soft404Probe(self._fetch_probe)
+
+    async def aclose(self) -> None:
+        if self._renderer:
+            await self._renderer.aclose()
 
     def throttle(self, host: str) -> HostThrottle:
         """Return the throttle for a host's pages, which is the archive's in a dated crawl."""
@@ -75,7 +77,7 @@ class PageFetcher:
         """Return a task's result. The caller has counted the task in its throttle's `tasks`."""
         throttle = self.throttle(host_of(task.url))
         try:
-            rules = await self._permission(task.url, throttle)
+            rules = await self._permission(task.url)
             if task.url == robots_url(task.url):  # which has just been fetched
                 if not task.sitemap:
                     raise FetchError("not-html", "robots.txt")
@@ -89,38 +91,74 @@ class PageFetcher:
         finally:
             throttle.tasks -= 1
 
-    async def _permission(self, url: str, throttle: HostThrottle) -> RobotsRules:
+    async def _permission(self, url: str) -> RobotsRules:
         """Return the rules of the URL's site, or raise the FetchError that forbids the fetch."""
-        asked = self._archive.address(url) if self._archive else url
-        rules = await self._robots.rules(asked)
-        throttle.crawl_delay = max(throttle.crawl_delay, rules.delay)
-        rules.check(asked)
-        if self._archive:
-            rules = await self._archive.robots.rules(url)
-            rules.check(url)
+        rules = await self._robots.rules(url)
+        if rules.delay and not self._archive:
+            throttle = self.throttle(host_of(url))
+            throttle.crawl_delay = max(throttle.crawl_delay, rules.delay)
+        rules.check(url)
         return rules
+
+    async def _get_if_allowed(self, request: FetchRequest) -> FetchResponse:
+        await self._permission(request.url)
+        return await self._get(request)
 
     async def _fetch(self, task: FetchTask, throttle: HostThrottle) -> FetchResult:
         try:
-            response = await self._get(_request_for(task))
+            response = await self._get_past_self_redirects(self._request_for(task))
         except FetchError as error:
-            if error.reason in _WORTH_RETRYING and self._retries(task, throttle, None):
+            if error.reason in CONNECTION_REASONS and self._retries(task, throttle, None):
                 return RetryLater(task.tries + 1)
             raise
-        if not is_busy(response):
+        is_archive_error = response.status >= 500 and "memento-datetime" not in response.headers
+        if not (is_busy(response.status, response.headers) or (self._archive and is_archive_error)):
             throttle.failures = 0
         elif self._retries(task, throttle, response):
             return RetryLater(task.tries + 1)
         if task.sitemap:
-            return read_sitemap(response, task.url)
+            return await self._parser.run(partial(read_sitemap, task.url, response), response)
         if response.status == 304 and (task.etag or task.last_modified):
             return NotModified(response.time)
-        return await self._parser.read(task.url, response)
+        record = await self._read(task.url, response)
+        if self._renderer and isinstance(record, Page) and needs_rendering(record, response):
+            try:
+                record = await self._read(task.url, await self._renderer.render(task.url, response))
+            finally:
+                throttle.restart_delay()
+        if not self._archive:
+            return await self._probe.checked(record) if isinstance(record, Page) else record
+        if isinstance(record, Skip) and "memento-datetime" not in response.headers:
+            raise FetchError(record.reason, "the archive could not serve it", record.status)
+        return record
+
+    async def _fetch_probe(self, url: str) -> Record:
+        return await self._read(url, await self._get_if_allowed(self._request_for(FetchTask(url))))
+
+    async def _get_past_self_redirects(self, request: FetchRequest) -> FetchResponse:
+        """Follow a redirect that only sets a cookie, or that insists on a spelling of the URL."""
+        url, response = request.url, await self._get(request)
+        for _ in range(0 if self._archive else _MOST_SELF_REDIRECTS):
+            location = response.headers["location"] if is_redirect(response) else None
+            if location is None or normalise(location, request.url) != url:
+                break
+            exact = join_url(request.url, location).partition("#")[0]
+            if exact == request.url and "set-cookie" not in response.headers:
+                break
+            request = replace(request, url=exact)
+            response = await self._get_if_allowed(request)
+        return response
+
+    async def _read(self, url: str, response: FetchResponse) -> Record:
+        parts = response.status, response.headers, response.body, response.time
+        return await self._parser.run(partial(read_response, url, *parts, self._options), response)
 
     def _retries(
         self, task: FetchTask, throttle: HostThrottle, response: FetchResponse | None
     ) -> bool:
-        """Rest the host after a failure, and say whether the URL gets another try."""
+        """Cool the host down after a failure, and say whether the URL gets another try."""
+        if self._archive:  # whose client does the waiting
+            return task.tries < self._settings.retries
         if response is None or retry_after(response.headers) is None:
             seconds = back_off(throttle.host, task.tries, response.status if response else None)
             throttle.cool_down(min(seconds, self._settings.max_wait))
@@ -128,14 +166,13 @@ class PageFetcher:
         throttle.failures += task.tries == 0
         return task.tries < self._settings.retries
 
+    def _request_for(self, task: FetchTask) -> FetchRequest:
+        if task.sitemap:
+            return FetchRequest(task.url, is_success, LARGEST_FEED)
 
-def _request_for(task: FetchTask) -> FetchRequest:
-    if task.sitemap:
-        return FetchRequest(task.url, is_success, LARGEST_SITEMAP)
+        def may_be_page(status: int, headers: Mapping[str, str]) -> bool:
+            return read_head(task.url, status, headers, None, self._options) is None
 
-    def may_be_page(status: int, headers: Mapping[str, str]) -> bool:
-        return read_head(task.url, status, headers, None) is None
-
-    validators = {"If-None-Match": task.etag, "If-Modified-Since": task.last_modified}
-    headers = {name: value for name, value in validators.items() if value and value.isprintable()}
-    return FetchRequest(task.url, may_be_page, limits.PAGE_BYTES, headers)
+        validators = {"If-None-Match": task.etag, "If-Modified-Since": task.last_modified}
+        headers = {name: text for name, text in validators.items() if text and text.isprintable()}
+        return FetchRequest(task.url, may_be_page, limits.PAGE_BYTES, headers)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
 from tophits.common.urls import host_of
-from tophits.crawler.spider.protocol import FetchResult, FetchTask, RetryLater
+from tophits.crawler.spider.protocol import FetchResult, FetchTask, RetryLater, SiteAccess
 
 
 class MemoryQueue:
@@ -15,14 +15,14 @@ class MemoryQueue:
     """
 
     def __init__(
-        self, tasks: Iterable[FetchTask], seed_hosts: Iterable[str], cooldowns: Mapping[str, float]
+        self, tasks: Iterable[FetchTask], access: SiteAccess, cooldowns: Mapping[str, float]
     ) -> None:
-        self.seed_hosts = frozenset(seed_hosts)
+        self.access = access
         self.cooldowns = dict(cooldowns)
         self.results: list[tuple[FetchTask, FetchResult]] = []
         self._queues: dict[str, deque[FetchTask]] = {}
         for task in tasks:
-            self.queue(task)
+            self.add(task)
 
     def take(self, is_ready: Callable[[str], bool]) -> FetchTask | None:
         host = next(filter(is_ready, self._queues), None)
@@ -36,12 +36,12 @@ class MemoryQueue:
 
     def complete(self, task: FetchTask, result: FetchResult) -> None:
         if isinstance(result, RetryLater):
-            self.queue(replace(task, tries=result.tries))
+            self.add(replace(task, tries=result.tries))
         else:
             self.results.append((task, result))
 
     def should_continue(self) -> bool:
         return True
 
-    def queue(self, task: FetchTask) -> None:
+    def add(self, task: FetchTask) -> None:
         self._queues.setdefault(host_of(task.url), deque()).append(task)

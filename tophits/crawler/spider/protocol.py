@@ -4,7 +4,19 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol, TypeAlias
 
-from tophits.common.records import Record
+from tophits.common.records import Record, Skip
+from tophits.crawler.logins import SiteLogin
+
+#: The reason of the Skip that ends a run through an archive, with its queue intact.
+ARCHIVE_DOWN = "archive-unavailable"
+
+
+@dataclass(frozen=True)
+class SiteAccess:
+    """What the user has opened to a crawl: hosts, even at private addresses, and logins."""
+
+    seed_hosts: frozenset[str]
+    logins: tuple[SiteLogin, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -26,11 +38,20 @@ class NotModified:
 
 
 @dataclass(frozen=True)
+class SoftNotFound:
+    """The URL gave its site's error page. So did `lookalike`, which has been taken for a page."""
+
+    skip: Skip
+    lookalike: str | None
+
+
+@dataclass(frozen=True)
 class SitemapEntries:
     """What a sitemap lists, or the sitemaps that a robots.txt names."""
 
     pages: tuple[str, ...] = ()
     sitemaps: tuple[str, ...] = ()
+    note: str | None = None
 
 
 @dataclass(frozen=True)
@@ -40,14 +61,13 @@ class RetryLater:
     tries: int
 
 
-FetchResult: TypeAlias = Record | NotModified | SitemapEntries | RetryLater
+FetchResult: TypeAlias = Record | NotModified | SoftNotFound | SitemapEntries | RetryLater
 
 
 class TaskQueue(Protocol):
     """The spider ends when no task is in flight and `take` has none, even for a busy host."""
 
-    #: The hosts that the user named, which may be fetched even at private addresses.
-    seed_hosts: frozenset[str]
+    access: SiteAccess
     #: The Unix time before which a host must not be asked. The spider keeps this up to date.
     cooldowns: dict[str, float]
 

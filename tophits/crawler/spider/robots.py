@@ -12,7 +12,7 @@ from protego import Protego
 
 from tophits.common.urls import normalise
 from tophits.config.crawl import CrawlSettings
-from tophits.crawler.spider.messages import (
+from tophits.crawler.downloader.messages import (
     FetchError,
     FetchFunction,
     FetchRequest,
@@ -21,7 +21,7 @@ from tophits.crawler.spider.messages import (
     is_redirect,
     is_success,
 )
-from tophits.crawler.spider.throttle import retry_after
+from tophits.crawler.downloader.throttle import retry_after
 from tophits.store.scratch import ScratchTable
 
 _PARSED_BYTES = 512 << 10  # the RFC asks for at least 500 KiB
@@ -146,7 +146,10 @@ class RobotsCache:
 def _deserves_retry(answer: FetchResponse | FetchError) -> bool:
     if isinstance(answer, FetchError):
         return answer.reason == "connection-lost"
-    return is_busy(answer) and 0 < (retry_after(answer.headers) or 0) <= _BRIEF_WAIT
+    return (
+        is_busy(answer.status, answer.headers)
+        and 0 < (retry_after(answer.headers) or 0) <= _BRIEF_WAIT
+    )
 
 
 def _addressed(text: str, user_agent: str) -> str:

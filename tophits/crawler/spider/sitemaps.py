@@ -1,22 +1,11 @@
-"""Reading sitemaps in the formats of sitemaps.org: XML, an index of them, or plain lines."""
+"""Turning robots.txt, sitemaps and feeds into URLs to queue."""
 
-import io
-import struct
-import zlib
 from collections.abc import Iterable
-from contextlib import suppress
-from itertools import islice
 
-from scrapy.utils.gz import gunzip
-from scrapy.utils.sitemap import Sitemap
-
+from tophits.common.feeds import LARGEST_FEED, MOST_ENTRIES, read_feed
 from tophits.common.urls import normalise
-from tophits.crawler.spider.messages import FetchResponse, is_redirect
+from tophits.crawler.downloader.messages import FetchResponse, is_redirect
 from tophits.crawler.spider.protocol import SitemapEntries
-
-#: The protocol's own limits.
-LARGEST_SITEMAP = 50 << 20
-MOST_ENTRIES = 50_000
 
 
 def named_sitemaps(named: Iterable[str], robots_url: str) -> tuple[str, ...]:
@@ -24,31 +13,17 @@ def named_sitemaps(named: Iterable[str], robots_url: str) -> tuple[str, ...]:
     return _normalised(named, robots_url) or _normalised(["/sitemap.xml"], robots_url)
 
 
-def read_sitemap(response: FetchResponse, url: str) -> SitemapEntries:
-    """Return what a sitemap lists. One that is damaged lists what came before the damage."""
+def read_sitemap(url: str, response: FetchResponse) -> SitemapEntries:
+    """Return what a sitemap or a feed lists, with a note if it is past a limit."""
     if is_redirect(response):
         return SitemapEntries(sitemaps=_normalised([response.headers["location"]], url))
-    body = response.body
-    if body.startswith(b"\x1f\x8b"):
-        try:
-            body = gunzip(body, max_size=LARGEST_SITEMAP)
-        except (OSError, EOFError, ValueError, struct.error, zlib.error):
-            return SitemapEntries()
-    body = body.removeprefix(b"\xef\xbb\xbf").lstrip()
-    if not body.startswith(b"<"):
-        lines = (line.decode(errors="replace") for line in io.BytesIO(body))
-        return SitemapEntries(pages=_normalised(lines, None))
-    found, is_index = [], False
-    with suppress(SyntaxError, StopIteration):
-        sitemap = Sitemap(body)
-        is_index = sitemap.type == "sitemapindex"
-        for entry in islice(sitemap, MOST_ENTRIES):
-            found.append(entry["loc"])
-    urls = _normalised(found, url)
-    return SitemapEntries(sitemaps=urls) if is_index else SitemapEntries(pages=urls)
+    feed = read_feed(response.body, url)
+    note = (
+        f"The sitemap {url} is past the limit of {MOST_ENTRIES:,} entries or"
+        f" {LARGEST_FEED >> 20} MiB; the rest of it was ignored."
+    )
+    return SitemapEntries(feed.pages, feed.sitemaps, note if feed.is_cut else None)
 
 
-def _normalised(addresses: Iterable[str], base: str | None) -> tuple[str, ...]:
-    """Return the first addresses that are http(s) URLs."""
-    texts = filter(None, map(str.strip, islice(addresses, MOST_ENTRIES)))
-    return tuple(filter(None, (normalise(text, base) for text in texts)))
+def _normalised(addresses: Iterable[str], base: str) -> tuple[str, ...]:
+    return tuple(filter(None, (normalise(text, base) for text in addresses if text.strip())))

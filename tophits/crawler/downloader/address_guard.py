@@ -42,14 +42,14 @@ class AddressGuard:
                 url = normalise(entry if "://" in entry else f"http://{entry}")
                 self._patterns.append(host_of(url) if url else entry.lower())
 
-    def host(self, url: str) -> bool:
-        """Say whether a URL's host may be fetched whatever its address."""
+    def allows_host(self, url: str, *, as_seed: bool = True) -> bool:
+        """Say whether a URL's host may be fetched at any address; `as_seed` counts the seeds."""
         host, name = host_of(url), urlsplit(url).hostname or ""
-        if host in self._seed_hosts or host in self._patterns:
+        if (as_seed and host in self._seed_hosts) or host in self._patterns:
             return True
         return any(fnmatchcase(name, pattern) for pattern in self._patterns)
 
-    def address(self, name: str) -> bool:
+    def allows_address(self, name: str) -> bool:
         """Say whether any host may lead to this address or name."""
         if not is_private(name):
             return True

@@ -8,8 +8,9 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 
-from tophits.config.crawl import CrawlSettings
-from tophits.crawler.spider.messages import FetchError
+from tophits.common.urls import host_of
+from tophits.config.crawl import INTERNET_ARCHIVE, CrawlSettings
+from tophits.crawler.downloader.messages import FetchError
 
 #: After this many URLs in a row have failed their first try, a host is left for a later run.
 MAX_FAILURES = 20
@@ -35,6 +36,13 @@ def retry_after(headers: Mapping[str, str]) -> float | None:
         now = http_date(headers.get("date")) or datetime.now(UTC)
         return max(0.0, (until - now).total_seconds())
     return None
+
+
+def back_off(host: str, tries: int, status: int | None) -> float:
+    """Return the seconds that a host cools down after a failure, when it does not say how long."""
+    # The Internet Archive bans an address that goes on drawing 429s for a minute.
+    asked_to_slow = 60.0 if host == host_of(INTERNET_ARCHIVE) else 5.0
+    return (asked_to_slow if status == 429 else 0.5) * 2.0**tries
 
 
 @dataclass
@@ -70,6 +78,10 @@ class HostThrottle:
             self._cooldown_ends, time.monotonic() + min(seconds, _MAX_COOLDOWN)
         )
 
+    def restart_delay(self) -> None:
+        """Count the delay from now, as if a reply had just ended."""
+        self._last_reply = time.monotonic()
+
     def refusal(self) -> FetchError | None:
         """Return why the host is being left for a later run, if it is."""
         if self.failures >= MAX_FAILURES:
@@ -92,15 +104,17 @@ class HostThrottle:
         return self.is_idle() and time.monotonic() - (self._last_reply or 0) > _REMEMBER_FOR
 
     @asynccontextmanager
-    async def slot(self) -> AsyncIterator[None]:
-        """Wait for the right to make one request."""
+    async def slot(self, *, delayed: bool = True) -> AsyncIterator[None]:
+        """Wait for the right to make one request. One that is not `delayed` heeds all else."""
         while True:
             if refusal := self.refusal():
                 raise refusal
-            if self._requests >= self._max_requests():
+            if self._requests >= (
+                self._max_requests() if delayed else self.settings.host_concurrency
+            ):
                 self._freed.clear()
                 await self._freed.wait()
-            elif wait := self.wait():
+            elif wait := self.wait() if delayed else self._wait(0):
                 await asyncio.sleep(wait)
             else:
                 break
@@ -109,7 +123,7 @@ class HostThrottle:
             yield
         finally:
             self._requests -= 1
-            self._last_reply = time.monotonic()
+            self.restart_delay()
             self._freed.set()
 
     def _max_requests(self) -> int:

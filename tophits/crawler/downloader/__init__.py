@@ -1,0 +1,1 @@
+"""Sending one HTTP request through Scrapy's downloader: guarded, throttled and logged in."""
