@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from tophits.importers import ImportReport
     from tophits.index.reader import Index
     from tophits.index.report import IndexReport
+    from tophits.reports.audit.report import Audit
     from tophits.reports.changes import Changes
     from tophits.reports.communities import Communities
     from tophits.reports.matrices import Graph, LabelledFactors, LabelledTensor
@@ -260,6 +261,36 @@ class Collection:
         folder, shown = self.path.absolute().parent, RankFilter(text, listed(tag))
         with self._readers.index() as index:
             return rank(index, request, count_of(n), folder, self._backend.solve, shown)
+
+    def audit(
+        self,
+        site: str | Iterable[str] = (),
+        *,
+        kind: str | Iterable[str] = (),
+        n: int = 0,
+        sources: int = 100,
+        max_depth: int = 3,
+        outside: bool = False,
+        on_progress: OnProgress = silent,
+        **settings: Any,
+    ) -> Audit:
+        """List `n` faults of each kind in a site, each with `sources` of its linking pages.
+
+        `outside` also asks other sites whether the links to them answer, with `crawl` settings.
+        """
+        from tophits.reports.audit.auditing import AuditRequest, run_audit
+
+        asking = changed(self.config.crawl, settings)
+        counts = (
+            count_of(n),
+            count_of(sources, "sources"),
+            whole_number(max_depth, "max_depth", least=0),
+        )
+        request = AuditRequest(
+            self.config.rank, listed(site), listed(kind), *counts, asking if outside else None
+        )
+        with self._readers.index() as index:
+            return run_audit(index, request, on_progress)
 
     def name_topic(self, name: str, words: str | None) -> None:
         """Store the PageRank of the pages that match `words`, for search; None forgets it."""

@@ -1,7 +1,6 @@
 """The `tophits` command: a thin layer over `Collection`. Each command loads only when it is run."""
 
 import io
-import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -25,6 +24,7 @@ COMMANDS = {
     "compare": "searching",
     "topics": "topics",
     "rank": "ranking",
+    "audit": "audit",
     "communities": "topics",
     "related": "nodes",
     "profile": "nodes",
@@ -109,7 +109,9 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
 
 def _stop_quietly() -> NoReturn:
     """End with success when the reader of the output has seen enough, as `head` does."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python flushes again
+    from tophits.cli.output import discard_output
+
+    discard_output()
     sys.exit(0)
 
 

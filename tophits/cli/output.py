@@ -1,6 +1,7 @@
 """Printing answers. Crawled text is made `printable` here, and is never read as markup."""
 
 import json
+import os
 import shutil
 import sys
 import unicodedata
@@ -31,6 +32,11 @@ def show(report: R, output: str, as_text: Callable[[R], None]) -> None:
     sys.stdout.flush()
     for note in getattr(report, "notes", ()):
         warn(note)
+
+
+def discard_output() -> None:
+    """Stop writing to a pipe whose reader has gone, which Python would flush again at exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def print_json(value: Any) -> None:

@@ -3,7 +3,7 @@
 `Page.fragments` is text. Its first line is `#` and the page's ids, with tabs between. Each further
 line is one link with a fragment: its target (empty for the same as on the line before), the
 fragment, and its anchor. Of the jumps within the page only the broken ones are listed. The text is
-empty where nothing is known, as for a PDF.
+`PDF` for a PDF, and empty where nothing is known.
 """
 
 from collections.abc import Iterable, Iterator
@@ -17,6 +17,8 @@ from tophits.extract.spacing import BLANKS
 
 #: Target, fragment and anchor.
 FragmentLink: TypeAlias = tuple[str, str, str]
+
+PDF_FRAGMENTS = "PDF"
 
 _NEAR = 6  # how many elements are looked at below a heading, and above it
 _NO_SEPARATORS = str.maketrans("\t\n\r", "   ")
@@ -79,7 +81,7 @@ def pack_fragments(url: str, ids: list[str], links: Iterable[FragmentLink]) -> s
 
 def packed_ids(fragments: str) -> set[str] | None:
     """Return the ids in `Page.fragments`, or None if they are unknown."""
-    return set(fragments.partition("\n")[0].split("\t")[1:]) if fragments else None
+    return set(fragments.partition("\n")[0].split("\t")[1:]) if fragments[:1] == "#" else None
 
 
 def packed_links(fragments: str) -> Iterator[FragmentLink]:

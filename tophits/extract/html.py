@@ -79,12 +79,12 @@ def _read_markup(response: ResponseFacts, markup: FlatMarkup, codec: str) -> Rec
 
 
 def _with_description(text: str, description: str) -> str:
-    """Add a description as the last line, unless it was made from the page's first words."""
+    """Add a description after an empty line, unless it was made from the page's first words."""
     start = description[:_DESCRIPTION_START].rstrip(".… ")
     opening = text[: 4 * limits.TITLE_LENGTH].replace("\n", " ")
     if start in opening and description.rstrip(".… ")[-_DESCRIPTION_START:] in opening:
         return text
-    return f"{text}\n{description}" if text else description
+    return f"{text}\n\n{description}" if text else description
 
 
 def _spelled_links(

@@ -15,6 +15,7 @@ from tophits.common.records import Record
 from tophits.common.urls import host_of
 from tophits.extract.declarations import read_declarations
 from tophits.extract.facts import ResponseFacts
+from tophits.extract.fragments import PDF_FRAGMENTS
 from tophits.extract.isolation import ParserFailure, run_isolated
 from tophits.extract.links import gather_links, shortened
 from tophits.extract.pdf_text import paragraphs, without_running_heads
@@ -102,6 +103,7 @@ class _DocumentReader:
             headings="\n".join(words for words, _ in bookmarks),
             heading_ids="\n".join(fragment for _, fragment in bookmarks),
             text=text,
+            fragments=PDF_FRAGMENTS,
             links=gather_links(spelled, response.url, response.url, flaws, size),
             canonical=declared.canonical,
             noindex=declared.noindex,

@@ -11,6 +11,7 @@ from tophits.common.answers import Report
 from tophits.config.index import LEVELS
 from tophits.config.rank import RANK_METHODS
 from tophits.config.search import METHODS
+from tophits.reports.audit.report import KINDS, Audit
 from tophits.reports.changes import Changes
 from tophits.reports.communities import COMMUNITY_METHODS, Communities
 from tophits.reports.profiles import Profile
@@ -161,6 +162,20 @@ RANK = Endpoint(
     ),
     slow=True,
 )
+AUDIT = Endpoint(
+    "audit",
+    "A site's broken links, orphans and other faults, and the links that it could add.",
+    Collection.audit,
+    Audit,
+    (
+        Parameter("site", "The site; by default those of the seeds, or all."),
+        Parameter("kind", "Only this kind of finding.", choices=tuple(KINDS)),
+        _count("findings of each kind", 100, MOST_ROWS),
+        _count("linking pages for each", 100, MOST_ROWS, "sources"),
+        Parameter("max_depth", "Call a page deep past this many clicks.", int, 3, MOST_ROWS),
+    ),
+    slow=True,
+)
 PROFILE = Endpoint(
     "profile",
     "A page or host: its rank, who links to it and in what words, and where it links.",
@@ -242,6 +257,7 @@ ENDPOINTS: tuple[Endpoint[Report], ...] = (
     MAP,
     COMMUNITIES,
     RANK,
+    AUDIT,
     PROFILE,
     RELATED,
     SITES,

@@ -11,6 +11,7 @@ from tophits.common.errors import NotFoundError, UsageError
 from tophits.config.rank import RANK_METHODS
 from tophits.reports.topics import Topics
 from tophits.web import endpoints as api
+from tophits.web.audit_page import audit_page
 from tophits.web.figures import NETWORK_NODES, Figure, base_figure, map_figure, topic_figure
 from tophits.web.networks import TopicMap
 from tophits.web.rendering import render
@@ -139,6 +140,7 @@ ROUTES = [
     Route("/map", topic_map),
     Route("/communities", communities),
     Route("/rank", rank),
+    Route("/audit", audit_page),
     Route("/profile", profile),
     Route("/sites", sites_page),
     Route("/sites", edit_sites, methods=["POST"]),
