@@ -10,8 +10,10 @@ if TYPE_CHECKING:
     from collections.abc import Mapping
 
     from tophits.collection import Collection
+    from tophits.reports.tns_files import read_tns, write_tns
 
 __all__ = ["Collection", "NotFoundError", "TophitsError", "UsageError", "__version__", "open"]
+__all__ += ["read_tns", "write_tns"]
 
 
 def open(
@@ -36,4 +38,8 @@ def __getattr__(name: str) -> Any:
         from tophits.collection import Collection
 
         return Collection
+    if name in ("read_tns", "write_tns"):
+        from tophits.reports import tns_files
+
+        return getattr(tns_files, name)
     raise AttributeError(f"module 'tophits' has no attribute {name!r}")

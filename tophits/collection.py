@@ -119,6 +119,19 @@ class Collection:
                 self._backend.update(self.config, on_progress)
         return report
 
+    def import_data(
+        self, data: Any, *, index: bool = True, on_progress: OnProgress = silent, **settings: Any
+    ) -> ImportReport:
+        """Import a data frame, a NetworkX or igraph graph, or an iterable of pages or links."""
+        from tophits.importers.importing import extract_options, import_data
+
+        options = extract_options(self.config.crawl, settings)
+        with reserved(self.path):
+            report = import_data(self.path, data, options, on_progress)
+            if index:
+                self._backend.update(self.config, on_progress)
+        return report
+
     def index(self, *, on_progress: OnProgress = silent, **settings: Any) -> IndexReport:
         """Rebuild the text index, graphs, PageRank and topics; takes `rank` settings too."""
         with reserved(self.path):
@@ -415,16 +428,24 @@ class Collection:
         with self._readers.index() as index:
             return predict_tag(index, key, count_of(n))
 
-    def graph(self, level: Level = "page", *, query: str | None = None, **settings: Any) -> Graph:
-        """Return a level's graph, or a query's base set, as a SciPy matrix with labels."""
+    def graph(
+        self,
+        level: Level = "page",
+        *,
+        query: str | None = None,
+        stored: bool = False,
+        **settings: Any,
+    ) -> Graph:
+        """Return a level's graph, its `stored` pages' or a query's base set, with labels."""
         from tophits.reports.matrices import base_graph, whole_graph
 
-        if query is not None and level != "page":
-            raise UsageError("A query's base set is made of pages; leave out the level.")
+        if query is not None and (level != "page" or stored):
+            raise UsageError("A query's base set is made of pages; leave out level and stored.")
         chosen = changed(self.config.search, settings)
         with self._readers.index() as index:
             if query is None:
-                return whole_graph(index, choice("level", level, LEVELS))
+                ranked_by = self.config.rank if stored else None
+                return whole_graph(index, choice("level", level, LEVELS), ranked_by)
             return base_graph(index, query, chosen)
 
     def tensor(self) -> LabelledTensor:
@@ -449,9 +470,10 @@ class Collection:
         format: str | None = None,
         level: Level = "page",
         query: str | None = None,
+        stored: bool = False,
         **settings: Any,
     ) -> list[Path]:
-        """Write the "graph", "scores", "tensor" or "factors", and return the files written."""
+        """Write the "graph", "scores", "members", "tensor" or "factors"; return the files."""
         from tophits.reports import export
 
         path = Path(path)
@@ -459,16 +481,19 @@ class Collection:
         if path.exists() and self.path.exists() and path.samefile(self.path):
             raise UsageError(f"{path} is the collection itself; name another file.")
         if what == "graph":
-            return export.write_graph(self.graph(level, query=query, **settings), path, kind)
-        if query is not None or (what != "scores" and level != "page"):
-            raise UsageError(f"Leave out the query and the level to export the {what}.")
+            graph = self.graph(level, query=query, stored=stored, **settings)
+            return export.write_graph(graph, path, kind)
+        if query is not None or (what != "scores" and (level != "page" or stored)):
+            raise UsageError(f"Leave out the query, the level and stored to export the {what}.")
         if what == "tensor":
             return export.write_tensor(self.tensor(), path)
         if what == "factors":
             return export.write_factors(self.factors(), path)
         with self._readers.index() as index:
+            if what == "members":
+                return export.write_members(index, path, kind)
             level = choice("level", level, LEVELS)
-            return export.write_scores(index, level, self.config.rank, path, kind)
+            return export.write_scores(index, level, self.config.rank, path, kind, stored)
 
     def _edit_sites(
         self, change: Callable[[SiteEditor], None], on_progress: OnProgress = silent

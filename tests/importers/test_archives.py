@@ -12,7 +12,7 @@ from tests.archives import SITE, gzipped, http, numbered, record
 from tophits.common import limits
 from tophits.common.records import Page
 from tophits.importers import Problem, read_file
-from tophits.importers.messages import zstd
+from tophits.importers.archives.zstandard import zstd
 
 BODY = b"<p>hello"
 
@@ -176,3 +176,41 @@ def test_a_wat_record_never_displaces_the_capture_that_it_describes(stored, orde
     stored.take(*[record(SITE, http(BODY)), wat(SITE)][::order])
 
     assert stored.texts() == {SITE: "hello"}
+
+
+def exchange(method, body, number, *, order, linked):
+    """Return the records of a request and its reply."""
+    url, date = SITE + "form", f"2020-01-0{number}T00:00:00Z"
+    ids = {kind: f"<urn:{kind}:{number}>" for kind in ("request", "response")}
+    blocks = {"request": f"{method} /form HTTP/1.1\r\n\r\n".encode(), "response": http(body)}
+    fields = {kind: [f"WARC-Record-ID: {id_}"] for kind, id_ in ids.items()}
+    fields[order[1]] += [f"WARC-Concurrent-To: {ids[order[0]]}"] * linked
+    return b"".join(record(url, blocks[k], *fields[k], kind=k, date=date) for k in order)
+
+
+@pytest.mark.parametrize("linked", [True, False])
+@pytest.mark.parametrize("order", [("request", "response"), ("response", "request")])
+def test_the_reply_to_a_get_is_the_page_and_not_that_to_a_later_post(stored, order, linked):
+    sent = [("HEAD", ""), ("GET", "The form"), ("POST", "Thank you"), ("POST", "Again")]
+    records = (exchange(*one, at, order=order, linked=linked) for at, one in enumerate(sent, 1))
+
+    report = stored.take(b"".join(records))
+
+    assert stored.texts() == {SITE + "form": "The form"}
+    assert stored.rows("SELECT count(*) FROM captures") == [(1,)]
+    assert report.notes[0].endswith("other than GET (2 POST, 1 HEAD).")
+
+
+@pytest.mark.parametrize("dictionary", [None, bytes, zstd.compress])
+def test_a_zstandard_archive_is_read_with_or_without_its_dictionary(stored, dictionary):
+    records, start, trained = numbered(200), b"", None
+    if dictionary:
+        trained = zstd.train_dict(records, 2000)
+        content = dictionary(trained.dict_content)
+        start = b"\x5d\x2a\x4d\x18" + len(content).to_bytes(4, "little") + content
+    packed = start + b"".join(zstd.compress(one, zstd_dict=trained) for one in records)
+
+    report = stored.take(packed[:-5])
+
+    assert report.pages == 199
+    assert [problem.cause for problem in report.problems] == ["the compressed data is cut short"]

@@ -7,6 +7,7 @@ import sys
 import pytest
 
 from tests.archives import SITE, http, numbered, record
+from tophits.common import limits
 from tophits.common.errors import TophitsError, UsageError
 from tophits.importers import import_files, read_file
 from tophits.store.database import writing
@@ -141,3 +142,46 @@ def test_a_pipe_is_read_like_a_file(tmp_path):
         [sys.executable, "-c", copy, tmp_path / "a"], stdout=subprocess.PIPE
     ) as process:
         assert list(read_file(process.stdout)) == list(read_file(tmp_path / "a"))
+
+
+def test_a_page_past_the_size_limit_in_json_lines_is_skipped_with_a_note(stored):
+    report = stored.take(json_lines({"url": "big", "text": "word " * (7 << 20)}, {"url": "small"}))
+
+    assert (list(stored.texts()), report.skipped) == (["small"], {"too-large": 1})
+    assert "1 page of over 32 MiB" in report.notes[0]
+
+
+def test_a_line_past_the_limit_costs_only_itself(stored, monkeypatch):
+    monkeypatch.setattr(limits, "LINE_LENGTH", 100)
+
+    report = stored.take(json_lines({"url": "a"}, {"url": "b", "text": "x" * 500}, {"url": "c"}))
+
+    assert list(stored.texts()) == ["a", "c"]
+    assert [problem.position for problem in report.problems] == ["line 2"]
+
+
+@pytest.mark.parametrize(
+    "dated",
+    [
+        {"date": "2004-03-01"},
+        {"Date": "2004-03", "URL": SITE},
+        {"fetched_at": "2004-03-01T02:00:00+02:00", "date": "1999"},
+        {"timestamp": "20040301000000"},
+        {"timestamp": 1078099200000},
+        {"date": "Mon, 01 Mar 2004 00:00:00 GMT"},
+    ],
+)
+def test_a_dated_page_is_a_capture_of_that_time(stored, dated):
+    early = {"text": "then", **dated} | ({} if "URL" in dated else {"url": SITE})
+
+    stored.take(json_lines({"url": SITE, "text": "now", "date": 2020}, early))
+
+    assert stored.texts() == {SITE: "now"}
+    assert stored.rows("SELECT fetched_at FROM earlier_captures") == [("2004-03-01T00:00:00Z",)]
+
+
+def test_a_date_that_could_be_read_two_ways_is_counted_and_not_guessed(stored):
+    report = stored.take(json_lines({"url": SITE, "date": "01/02/2004"}))
+
+    assert stored.rows("SELECT reason FROM flaws") == [("bad-date",)]
+    assert "1 page has a date that could not be read" in report.notes[0]

@@ -82,7 +82,7 @@ def test_a_workbook_is_read_like_its_csv(tmp_path):
 
 
 def test_names_need_not_be_addresses(saved):
-    assert read_name_list(saved("Members\nwho,side\nAlice Díaz,left\n'@bob,right\n")) == [
+    assert read_name_list(saved("GzipMembers\nwho,side\nAlice Díaz,left\n'@bob,right\n")) == [
         NamedRow(3, "Alice Díaz", {"side": "left"}),
         NamedRow(4, "@bob", {"side": "right"}),
     ]
@@ -137,3 +137,9 @@ def test_a_list_that_cannot_be_understood_is_refused(saved, content, cause):
 def test_an_office_document_that_is_no_workbook_is_refused(saved):
     with pytest.raises(TophitsError, match="save it as CSV"):
         read_seeds(saved(b"\xd0\xcf\x11\xe0" + bytes(600)))
+
+
+def test_the_entries_of_a_feed_are_seeds(saved):
+    feed = f"<rss><channel><item><title>A & B</title><link>{A}</link></item><item><link>{B}</link>"
+
+    assert read_seeds(saved(feed)) == {A: {}, B: {}}

@@ -19,12 +19,13 @@ _NOT_FOR_PIPES = ("mtx", "tns", "npz")
 
 
 @options.command("export")
-@click.argument("what", type=click.Choice(["graph", "scores", "tensor", "factors"]))
+@click.argument("what", type=click.Choice(["graph", "scores", "members", "tensor", "factors"]))
 @click.argument("file", type=Path, required=False)
 @click.option("--output", "-o", type=Path, metavar="FILE", help="Another way to name FILE.")
 @click.option("--format", metavar="FORMAT", help="The format, if FILE's name does not tell.")
 @options.level_option("page", "What the nodes of the graph or the scores are.  [default: page]")
 @click.option("--query", metavar="QUERY", help="Export this query's base set as the graph.")
+@click.option("--stored", is_flag=True, help="Only the stored pages, and the links among them.")
 @options.setting_options(SearchSettings, without=("method", "collapse"))
 def export_command(
     collection: Collection, what: str, file: Path | None, output: Path | None, **request: Any
@@ -33,7 +34,8 @@ def export_command(
 
     \b
     graph    .csv, .graphml, .gexf, or .mtx with a file of labels
-    scores   .csv or .json, with every method's score for each node
+    scores   .csv, .tsv or .json, with every method's score for each node
+    members  .csv, .tsv or .json, with each page's main topic and its share
     tensor   .tns (FROSTT), with files of labels
     factors  .npz
 

@@ -1,4 +1,4 @@
-"""What every answer can do: become JSON, records, CSV, or a table in a notebook."""
+"""What every answer can do: become JSON, records, CSV, a data frame, or a table in a notebook."""
 
 import dataclasses
 import html
@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, ClassVar, TypeVar, overload
 
 from tophits.common.escaping import csv_text
+from tophits.common.optional import optional_library
 
 T = TypeVar("T")
 _NOTEBOOK_ROWS = 200
@@ -39,6 +40,16 @@ class Report(ABC):
     def to_records(self) -> list[dict[str, Any]]:
         """Return flat rows, ready for `pandas.DataFrame`."""
         return [dict(zip(self.columns, row, strict=True)) for row in self._rows()]
+
+    def to_pandas(self) -> Any:
+        """Return the records as a pandas frame."""
+        return optional_library("pandas").DataFrame(list(self._rows()), columns=list(self.columns))
+
+    def to_polars(self) -> Any:
+        """Return the records as a Polars frame."""
+        return optional_library("polars").DataFrame(
+            list(self._rows()), list(self.columns), orient="row", infer_schema_length=None
+        )
 
     def to_csv(self) -> str:
         """Return the records as CSV in which no text can become a spreadsheet formula."""

@@ -17,7 +17,9 @@ TITLE_LENGTH = 1000
 NESTING = 512
 #: The same for b, i, font and their like, which a parser copies into every later block.
 FORMAT_NESTING = 16
-#: Characters of one line of a text file. A longer line ends the reading of that file.
+#: Characters of one line of a text file. An import passes over a longer line.
 LINE_LENGTH = 64 << 20
 #: Bytes of a workbook when unpacked, as its sheets are read whole. A larger one is refused.
 WORKBOOK_BYTES = 2 << 30
+#: Nodes that a Pajek or Matrix Market header may declare. A file with more is refused.
+DECLARED_NODES = 20_000_000

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import IO, Any
 
 from tophits.common import limits
-from tophits.common.charsets import guess_encoding, is_mostly_utf8
-from tophits.common.errors import TophitsError
+from tophits.common.charsets import guess_encoding, is_accented_latin, is_mostly_utf8
+from tophits.common.errors import TophitsError, UsageError
 
 #: What reading a damaged or truncated stream raises.
 READ_ERRORS = (OSError, EOFError, zlib.error)
@@ -33,6 +33,19 @@ _UNDECODED = re.compile("[\udc80-\udcff]")
 def read_text(path: Path) -> str:
     """Return a file's text, with newlines as line ends."""
     return "".join(_file_lines(path))
+
+
+def read_settings_text(path: Path) -> str:
+    """As `read_text`, but refuse to guess at another script, unless only comments are in it."""
+    with opened(path) as stream:
+        data = stream.read() if path.is_file() else b""
+    for number, line in enumerate(data.splitlines() if text_encoding(data) == "utf-8" else (), 1):
+        setting = re.sub(rb"(?:^|\s)#.*", b"", line)
+        if not (is_mostly_utf8(setting) or is_accented_latin(setting)):
+            raise UsageError(
+                f"line {number} is not UTF-8, and may be {guess_encoding(data)}; save it as UTF-8."
+            )
+    return read_text(path)
 
 
 def lines(path: Path) -> Iterator[str]:
@@ -107,22 +120,33 @@ def text_encoding(head: bytes) -> str | None:
 
 
 def decoded_lines(
-    head: bytes, stream: IO[bytes], on_guess: Callable[[str], object] | None = None
+    head: bytes,
+    stream: IO[bytes],
+    on_guess: Callable[[str], object] | None = None,
+    on_long_line: Callable[[int, str], object] | None = None,
 ) -> Iterator[str]:
     """Yield the lines of what `unpacked` returned, each but the last ending in a newline.
 
     A line that is not UTF-8 is read in the legacy code page that fits the first such text,
-    whose name is passed to `on_guess`.
+    whose name is passed to `on_guess`. One that is too long raises OSError or, given
+    `on_long_line` to tell its number and the cause, comes out empty.
     """
     codec = text_encoding(head)
     if codec is None:
         raise OSError("it is not a text file")
     errors = "surrogateescape" if codec == "utf-8" else "replace"
     text = io.TextIOWrapper(stream, codec, errors)
-    legacy = None
+    legacy, number = None, 0
     while line := text.readline(limits.LINE_LENGTH):
+        number += 1
         if len(line) == limits.LINE_LENGTH:
-            raise OSError(f"a line is longer than {limits.LINE_LENGTH:,} characters")
+            cause = f"a line is longer than {limits.LINE_LENGTH:,} characters"
+            if on_long_line is None:
+                raise OSError(cause)
+            on_long_line(number, cause)
+            while line and not line.endswith("\n"):
+                line = text.readline(_SAMPLE_BYTES)
+            line = "\n"
         if not line.isascii():
             if _UNDECODED.search(line):
                 raw = line.encode(codec, errors)

@@ -82,7 +82,7 @@ def for_indexing(config: Config, changes: Mapping[str, object]) -> Config:
 
 def read_config(path: Path) -> Config:
     """Read a YAML file of settings; an error names the file, and the key or line."""
-    from tophits.common.textfiles import read_text
+    from tophits.common.textfiles import read_settings_text
     from tophits.config.yaml_text import parse_yaml  # most runs have no file to parse
 
     if not path.exists():
@@ -90,7 +90,7 @@ def read_config(path: Path) -> Config:
     if path.stat().st_size > _MAX_BYTES:
         raise UsageError(f"{path} is too large to be a config file; name another with --config.")
     try:
-        sections = parse_yaml(read_text(path))
+        sections = parse_yaml(read_settings_text(path))
         if not isinstance(sections, dict | None):
             raise UsageError("Write sections such as 'crawl:', as `tophits config` shows.")
         return config_from(sections or {})

@@ -1,4 +1,4 @@
-"""Reading crawls that people already have: web archives, folders, JSON Lines and edge lists."""
+"""Reading what people already have: web archives, folders, JSON Lines, edge lists and graphs."""
 
 from tophits.importers.importing import import_files
 from tophits.importers.items import Item, Note, Problem

@@ -2,21 +2,32 @@
 
 import sqlite3
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
+from tophits.common import limits
 from tophits.common.errors import TophitsError, UsageError
+from tophits.common.formatting import counted
 from tophits.common.progress import OnProgress, Progress, silent
 from tophits.common.records import Edge, Page, Redirect, Skip
 from tophits.common.workers import WorkerPool
-from tophits.importers.items import Item, ItemSources, Note, Problem
+from tophits.config.crawl import CrawlSettings
+from tophits.config.fields import changed, choice
+from tophits.extract.options import DEFAULT_OPTIONS, ExtractOptions
+from tophits.importers.folders import missing_file
+from tophits.importers.inputs import expand_paths
+from tophits.importers.items import FolderListing, Item, ItemSources, ListedNode, Note, Problem
+from tophits.importers.objects import ObjectSources
 from tophits.importers.reading import Sources
 from tophits.importers.report import ImportReport
+from tophits.store import imported
 from tophits.store.database import transaction, writing
 from tophits.store.writer import RecordWriter
 
+IMPORT_SETTINGS = ("pdf", "select", "ignore")
 PROBLEMS_PER_FILE = 100
 _ITEMS_PER_REPORT = 200
 # A commit rewrites every index page touched since the last, so frequent ones grow costly.
@@ -30,30 +41,48 @@ def import_files(
     files: Sequence[Path],
     *,
     base_url: str | None = None,
+    options: ExtractOptions = DEFAULT_OPTIONS,
     on_progress: OnProgress = silent,
 ) -> ImportReport:
-    """Add archives, JSON Lines, edge lists and folders of HTML to a collection, unindexed.
+    """Add archives, JSON Lines, edge lists, graph files and folders to a collection, unindexed.
 
     What is damaged is reported and the rest is kept. If no file has anything usable, the error
     names the first cause and no collection is made. Progress counts bytes of input.
     """
-    paths = list(dict.fromkeys(map(Path, files)))
-    if not paths:
+    inputs = expand_paths(files, base_url)
+    if not inputs:
         raise UsageError("Name at least one file to import.")
     with WorkerPool() as workers:
-        return import_sources(Path(db), Sources(paths, base_url, workers), on_progress)
+        sources = Sources(list(inputs), base_url, workers, options, inputs)
+        return import_sources(Path(db), sources, on_progress)
+
+
+def import_data(
+    db: Path, data: object, options: ExtractOptions, on_progress: OnProgress
+) -> ImportReport:
+    """As `import_files`, for a data frame, a graph, or an iterable of pages or links."""
+    with WorkerPool() as workers:
+        return import_sources(db, ObjectSources(data, workers, options), on_progress)
+
+
+def extract_options(crawl: CrawlSettings, given: Mapping[str, Any]) -> ExtractOptions:
+    """Return how to read pages: as the crawl would, but for the settings that are `given`."""
+    for name in given:
+        choice("setting of an import", name, IMPORT_SETTINGS)
+    chosen = changed(crawl, given)
+    return ExtractOptions(chosen.pdf, chosen.select, chosen.ignore)
 
 
 def import_sources(db: Path, sources: ItemSources, on_progress: OnProgress) -> ImportReport:
     """Store what some files hold, wherever they are read."""
     with ExitStack() as stack:
-        run = _Import(db, stack, sources, on_progress)
+        run = _ImportRun(db, stack, sources, on_progress)
         for items, name, is_folder in sources.files():
             run.take(items, name, is_folder)
         return run.report()
 
 
-class _Import:
+class _ImportRun:
     """Stores items and counts them. The collection is opened at the first that is of use."""
 
     def __init__(
@@ -63,7 +92,7 @@ class _Import:
         self._transaction = ExitStack()
         self._open: tuple[sqlite3.Connection, RecordWriter] | None = None
         self._pages_before = self._uncommitted = self._edges = self._redirects = 0
-        self._problem_count = self._problem_room = 0
+        self._problem_count = self._problem_room = self._undated = 0
         self._skipped: Counter[str] = Counter()
         self._problems: list[Problem] = []
         self._notes: list[str] = []
@@ -90,6 +119,12 @@ class _Import:
             raise TophitsError(f"Nothing could be imported from {self._problems[0]}")
         pages = max(self._writer().page_count - self._pages_before, 0)
         self._commit()
+        if count := self._skipped["too-large"]:
+            pages_over = f"{counted(count, 'page')} of over {limits.PAGE_BYTES >> 20} MiB"
+            self._notes.append(f"Left out {pages_over}; `tophits status` lists skips.")
+        if self._undated:
+            have = f"{counted(self._undated, 'page')} {'has' if self._undated == 1 else 'have'}"
+            self._notes.append(f"{have} a date that could not be read; write dates as 2005-06-01.")
         return ImportReport(
             pages=pages,
             edges=self._edges,
@@ -101,10 +136,14 @@ class _Import:
         )
 
     def _store(self, batch: list[Item]) -> None:
-        edges = []
+        edges, nodes = [], []
         for item in batch:
             if isinstance(item, Edge):
                 edges.append(item)
+            elif isinstance(item, ListedNode):
+                nodes.append(item.name)
+            elif isinstance(item, FolderListing):
+                self._take_listing(item)
             elif isinstance(item, Problem):
                 self._take_problem(item)
             elif isinstance(item, Note):
@@ -114,8 +153,21 @@ class _Import:
         if edges:
             self._writer().stage_edges(edges)
             self._edges += len(edges)
+        if nodes:
+            ids = self._writer().url_ids(nodes)
+            imported.list_nodes(self._connection(), ids)
         if self._uncommitted >= _PAGES_PER_COMMIT:
             self._commit()
+
+    def _take_listing(self, listing: FolderListing) -> None:
+        """Record the files that a folder lacks. It has no say over pages from elsewhere."""
+        writer, connection = self._writer(), self._connection()
+        removed = imported.pages_with_etag(connection, listing.etag) - listing.urls
+        skips = {url: missing_file(url) for url in sorted(removed)}
+        for url, skip in (skips | {skip.url: skip for skip in listing.skips}).items():
+            if url in removed or not imported.is_page_or_redirect(connection, writer.url_id(url)):
+                writer.add(skip)
+                self._count(skip)
 
     def _count(self, record: Page | Redirect | Skip) -> None:
         self._uncommitted += 1
@@ -123,6 +175,8 @@ class _Import:
             self._skipped[record.reason] += 1
         elif isinstance(record, Redirect):
             self._redirects += 1
+        else:
+            self._undated += "bad-date" in record.flaws
 
     def _take_problem(self, problem: Problem) -> None:
         self._problem_count += 1
@@ -131,16 +185,21 @@ class _Import:
             self._problems.append(problem)
 
     def _writer(self) -> RecordWriter:
-        """Return the writer, inside a transaction."""
+        return self._in_transaction()[1]
+
+    def _connection(self) -> sqlite3.Connection:
+        return self._in_transaction()[0]
+
+    def _in_transaction(self) -> tuple[sqlite3.Connection, RecordWriter]:
         if self._open is None:
             connection = self._stack.enter_context(writing(self._db, create=True))
             self._stack.enter_context(self._transaction)
             self._open = connection, RecordWriter(connection, cache_bytes=_CACHE_BYTES)
             self._pages_before = self._open[1].page_count
-        connection, writer = self._open
+        connection = self._open[0]
         if not connection.in_transaction:
             self._transaction.enter_context(transaction(connection))
-        return writer
+        return self._open
 
     def _commit(self) -> None:
         self._transaction.close()

@@ -1,11 +1,14 @@
 """What the reader of any format yields."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Protocol, TypeAlias
+from typing import NamedTuple, Protocol, TypeAlias, cast
 
-from tophits.common.records import Edge, Record
-from tophits.common.workers import WorkerJob
+from tophits.common import limits
+from tophits.common.escaping import printable, valid_text
+from tophits.common.records import Edge, Record, Skip
+from tophits.common.urls import node_name
+from tophits.common.workers import WorkerJob, WorkerPool
 
 
 @dataclass(frozen=True)
@@ -28,7 +31,25 @@ class Note:
     text: str
 
 
-Item: TypeAlias = Record | Edge | Problem | Note
+class ListedNode(NamedTuple):
+    """A node that a file lists, and that may have no link."""
+
+    name: str
+
+
+@dataclass(frozen=True)
+class FolderListing:
+    """Follows a folder's pages, which carry `etag`.
+
+    `urls` are all that it answered, and `skips` the others that it links to.
+    """
+
+    etag: str
+    urls: frozenset[str]
+    skips: tuple[Skip, ...]
+
+
+Item: TypeAlias = Record | Edge | ListedNode | FolderListing | Problem | Note
 #: Readers leave slow parsing as jobs, so that it can run in other processes.
 Scan: TypeAlias = Iterator[Item | WorkerJob[Item]]
 
@@ -47,3 +68,27 @@ class ItemSources(Protocol):
 
     def files(self) -> Iterator[tuple[Iterator[Item], str | None, bool]]:
         """Yield each file's items, its name and whether it is a folder; revisits come unnamed."""
+
+
+def stored_name(text: str) -> str:
+    """Return a node's name as it is stored, which every export can hold; or raise ValueError."""
+    if "\0" in text:
+        raise ValueError("a name holds a NUL character")
+    if not (text.isascii() and text.isprintable()):
+        text = printable(text.replace("\ufeff", ""))
+    name = " ".join(node_name(text).split())
+    if len(name) > limits.URL_LENGTH:
+        raise ValueError(f"a name is longer than {limits.URL_LENGTH:,} characters")
+    if not name:
+        raise ValueError("a name is empty")
+    return name
+
+
+def stored_anchor(text: str) -> str:
+    """Return an anchor on one line, cut to the limit."""
+    return " ".join(valid_text(text).replace("\0", " ").split())[: limits.ANCHOR_LENGTH].rstrip()
+
+
+def finished_by(workers: WorkerPool, scan: Iterable[Item | WorkerJob[Item]]) -> Iterator[Item]:
+    """Return a scan's items, with the pool running its jobs."""
+    return cast(Iterator[Item], workers.finish(scan))

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from tophits.common.errors import TophitsError, UsageError
 from tophits.common.escaping import unescaped_cell
 from tophits.common.textfiles import opened, peeked, read_list
-from tophits.importers.rows import Line, Row, rows
-from tophits.importers.spreadsheets import is_workbook, sheets
+from tophits.importers.tables.rows import Line, Row, rows
+from tophits.importers.tables.spreadsheets import is_workbook, sheets
 
 _ADDRESS = re.compile(
     r"[^\s/,;]+://.+|(localhost|[^\s/]*[^\s/\d][^\s/]*[.:]\w[^\s/]*|\d+(\.\d+){3}(:\d+)?)(/.*)?",
@@ -66,7 +66,9 @@ def _lines(path: Path) -> list[Line]:
 
 
 def _has_address(line: str) -> bool:
-    return "://" in line or any(is_address(cell.strip()) for cell in re.split('[\t;,|"]', line))
+    """Say whether a line has an address, and is not a header with a name such as `dc.subject`."""
+    cells = [cell.strip() for cell in re.split('[\t;,|"]', line)]
+    return "://" in line or (any(map(is_address, cells)) and not _name_column(cells))
 
 
 def _parts(table: list[Row], first_address: int | None) -> tuple[list[str] | None, list[Row]]:
@@ -117,7 +119,12 @@ def _table_rows(path: Path, header: list[str], body: list[Row], separator: str) 
         mostly_addresses = 2 * sum(map(is_address, column)) > len(column)
         has_urls = any("://" in cell for cell in column)
         is_named = at in _name_column(header)
-        return is_named and has_urls, mostly_addresses or has_urls, is_named, bool(keys[at])
+        return (
+            is_named and (has_urls or at == 0),
+            mostly_addresses or has_urls,
+            is_named,
+            bool(keys[at]),
+        )
 
     column, found = max(range(width), key=likelihood), []
     for number, cells in body:

@@ -1,28 +1,32 @@
 """Reading files into records and edges, with no collection involved."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import nullcontext
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import IO
 
 from tophits.common.textfiles import opened
 from tophits.common.workers import WorkerJob, WorkerPool
+from tophits.extract.options import DEFAULT_OPTIONS, ExtractOptions
 from tophits.importers.archives import Revisits
-from tophits.importers.folders import scan_folder, scan_single_page
-from tophits.importers.formats import rescan_stream, scan_stream
-from tophits.importers.items import Item, Scan
+from tophits.importers.folders import is_single_page, read_folder, scan_single_page
+from tophits.importers.formats import Companions, rescan_stream, scan_stream
+from tophits.importers.items import Item, Scan, finished_by
+from tophits.importers.tables.node_tables import node_names, scan_node_table
 
 
 def read_file(source: Path | IO[bytes], name: str | None = None) -> Iterator[Item]:
     """Yield the records, edges, problems and notes of one file, parsed in this process.
 
-    A URL may come more than once; `Writer.merge` knows which record to keep. A file in no known
+    A URL may come more than once; the writer knows which record to keep. A file in no known
     format gives one problem. WACZ, and revisits of another URL, need a stream that can seek.
     """
     revisits = Revisits()
     with opened(source) if isinstance(source, Path) else nullcontext(source) as stream:
         name = name or str(getattr(stream, "name", "the stream"))
-        yield from finished(scan_stream(stream, name, revisits))
+        beside = Companions(source if isinstance(source, Path) else None)
+        yield from finished(scan_stream(stream, name, revisits, companions=beside))
         if revisits and stream.seekable():
             stream.seek(0)
             yield from finished(rescan_stream(stream, revisits))
@@ -32,13 +36,25 @@ def read_file(source: Path | IO[bytes], name: str | None = None) -> Iterator[Ite
 class Sources:
     """The files and folders of one import, whose revisits may refer to one another."""
 
-    def __init__(self, paths: list[Path], base_url: str | None, workers: WorkerPool) -> None:
-        """Refuse a path that cannot be read, before any work is done."""
+    def __init__(
+        self,
+        paths: list[Path],
+        base_url: str | None,
+        workers: WorkerPool,
+        options: ExtractOptions = DEFAULT_OPTIONS,
+        node_tables: Mapping[Path, tuple[Path, ...]] | None = None,
+    ) -> None:
+        """Refuse a path that cannot be read, before any work is done.
+
+        `node_tables` is as `expand_paths` gives it.
+        """
         for path in paths:
             if path.is_file() or not path.exists():
                 with opened(path):
                     pass
         self._paths, self._base_url, self._workers = paths, base_url, workers
+        self._options, self._node_tables = options, node_tables or {}
+        self._node_names = lru_cache(maxsize=1)(node_names)
         self.revisits = Revisits()
         self._stream: IO[bytes] | None = None
         self._finished = 0
@@ -53,18 +69,25 @@ class Sources:
 
     def files(self) -> Iterator[tuple[Iterator[Item], str | None, bool]]:
         for path in self._paths:
-            yield self._workers.finish(self.scan(path)), str(path), path.is_dir()
-        yield self._workers.finish(self._revisited()), None, False
+            yield self.scan(path), str(path), path.is_dir()
+        yield finished_by(self._workers, self._revisited()), None, False
 
-    def scan(self, path: Path, name: str | None = None) -> Scan:
+    def scan(self, path: Path, name: str | None = None) -> Iterator[Item]:
         """Yield what one of the paths holds, less the `revisits` that lack a body."""
+        name, tables = name or str(path), self._node_tables.get(path)
+        finish = partial(finished_by, self._workers)
         if path.is_dir():
-            yield from scan_folder(path, self._base_url)
-        elif self._base_url and path.suffix.lower() in (".html", ".htm", ".xhtml"):
-            yield from scan_single_page(path, self._base_url)
+            yield from read_folder(path, self._base_url, self._options, self._workers)
+        elif self._base_url and is_single_page(path):
+            yield from finish(scan_single_page(path, self._base_url, self._options))
+        elif tables == (path,):
+            yield from scan_node_table(path, name)
         else:
+            beside = Companions(path, self._node_names(tables) if tables else None)
             with opened(path) as self._stream:
-                yield from scan_stream(self._stream, name or str(path), self.revisits)
+                yield from finish(
+                    scan_stream(self._stream, name, self.revisits, self._options, beside)
+                )
             self._stream = None
         self._finished += _size(path)
 

@@ -61,7 +61,7 @@ def _listed(path: Path) -> Iterator[tuple[str, Tags]]:
 
 
 def _feed_entries(path: Path) -> list[str]:
-    from tophits.extract.feeds import read_feed
+    from tophits.common.feeds import read_feed
 
     feed = read_feed(path.read_bytes(), None)
     if feed.sitemaps and not feed.pages:

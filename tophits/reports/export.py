@@ -1,25 +1,27 @@
-"""Writing the graph, scores, tensor and factors as files that other tools read."""
+"""Writing the graph, scores, topics' members, tensor and factors as files that other tools read."""
 
 import json
-import os
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import IO
+from typing import Any
 
 import numpy as np
 
 from tophits.common.arrays import best_first
-from tophits.common.errors import TophitsError, UsageError
+from tophits.common.atomic_files import replacing, write_lines
+from tophits.common.errors import UsageError
 from tophits.common.escaping import csv_text, printable
 from tophits.config.fields import choice
 from tophits.config.index import Level
 from tophits.config.rank import RankSettings
+from tophits.importers.graphs.coordinates import label_file
 from tophits.index.reader import Index
 from tophits.reports import graph_files
 from tophits.reports.matrices import Graph, LabelledFactors, LabelledTensor
 from tophits.reports.rank_request import RankRequest
-from tophits.reports.ranking import solve
+from tophits.reports.ranking import solve, stored_nodes
+from tophits.reports.tns_files import write_tns
+from tophits.reports.topics import member_rows
 
 _GRAPH_LINES = {
     "csv": graph_files.csv_lines,
@@ -29,7 +31,8 @@ _GRAPH_LINES = {
 }
 FORMATS = {
     "graph": tuple(_GRAPH_LINES),
-    "scores": ("csv", "json"),
+    "scores": ("csv", "tsv", "json"),
+    "members": ("csv", "tsv", "json"),
     "tensor": ("tns",),
     "factors": ("npz",),
 }
@@ -61,25 +64,28 @@ def write_graph(graph: Graph, path: Path, kind: str) -> list[Path]:
 
 
 def write_scores(
-    index: Index, level: Level, settings: RankSettings, path: Path, kind: str
+    index: Index, level: Level, settings: RankSettings, path: Path, kind: str, stored: bool = False
 ) -> list[Path]:
-    """Write every node's score by each method, in order of PageRank."""
-    columns = [
-        solve(index, RankRequest(settings, m, level, hubs))[0] for m, hubs in _SCORES.values()
-    ]
-    order = best_first(columns[0])
-    header = ("node", *_SCORES)
+    """Write each node's score by each method, in order of PageRank; or only the `stored` ones'."""
+    requests = (
+        RankRequest(settings, m, level, hubs, stored=stored) for m, hubs in _SCORES.values()
+    )
+    columns = [solve(index, request)[0] for request in requests]
+    nodes = stored_nodes(index, level) if stored else np.arange(index.size(level))
+    order = nodes[best_first(columns[0][nodes])]
     rows = zip(index.names(order, level), *(c[order].tolist() for c in columns), strict=True)
-    if kind == "csv":
-        return [write_lines(path, [csv_text([header, *rows])])]
-    return [write_lines(path, [json.dumps([dict(zip(header, row, strict=True)) for row in rows])])]
+    return [_write_table(path, kind, ("node", *_SCORES), rows)]
+
+
+def write_members(index: Index, path: Path, kind: str) -> list[Path]:
+    """Write each page that has a topic, with its main topic's number and its share in that."""
+    return [_write_table(path, kind, ("page", "topic", "share"), member_rows(index))]
 
 
 def write_tensor(found: LabelledTensor, path: Path) -> list[Path]:
-    """Write FROSTT coordinates, which count from 1, and the labels of nodes and of terms."""
-    entries = zip(*(found.tensor.coords + 1).tolist(), found.tensor.values.tolist(), strict=True)
+    """Write the entries, and the labels of nodes and of terms."""
     return [
-        write_lines(path, (f"{i} {j} {k} {value}\n" for i, j, k, value in entries)),
+        write_tns(found.tensor, path),
         _write_labels(path, "nodes", found.nodes),
         _write_labels(path, "terms", found.terms),
     ]
@@ -87,7 +93,13 @@ def write_tensor(found: LabelledTensor, path: Path) -> list[Path]:
 
 def write_factors(found: LabelledFactors, path: Path) -> list[Path]:
     """Write an archive that `numpy.load` opens without pickles."""
-    factors = found.factors
+    factors, tucker = found.factors, dict[str, Any]()
+    if model := found.tucker:
+        tucker = {
+            "core": model.core,
+            "hub_basis": model.factors[0],
+            "authority_basis": model.factors[1],
+        }
     with replacing(path) as file:
         np.savez_compressed(
             file,
@@ -99,35 +111,17 @@ def write_factors(found: LabelledFactors, path: Path) -> list[Path]:
             term_labels=np.array(found.terms, str),
             fit=factors.fit,
             error=found.error,
+            **tucker,
         )
     return [path]
 
 
-def write_lines(path: Path, lines: Iterable[str]) -> Path:
-    with replacing(path) as file:
-        file.writelines(line.encode() for line in lines)
-    return path
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[IO[bytes]]:
-    """Write a file that takes the place of `path` only once it is whole."""
-    is_stream = path.exists() and not path.is_file()  # a pipe or a device cannot be replaced
-    draft = path if is_stream else path.with_name(f".{path.name}.{os.getpid()}.part")
-    try:
-        with draft.open("wb") as file:
-            yield file
-        if not is_stream:
-            draft.replace(path.resolve())
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise TophitsError(f"Cannot write {path} ({error.strerror}); name another file.") from error
-    finally:
-        if not is_stream and draft.is_file():
-            draft.unlink()
+def _write_table(path: Path, kind: str, header: Sequence[str], rows: Iterable[Any]) -> Path:
+    if kind == "json":
+        return write_lines(path, [json.dumps([dict(zip(header, r, strict=True)) for r in rows])])
+    return write_lines(path, [csv_text([header, *rows], "\t" if kind == "tsv" else ",")])
 
 
 def _write_labels(beside: Path, name: str, labels: list[str]) -> Path:
-    path = beside.with_name(f"{beside.stem}.{name}.txt")
+    path = label_file(beside, name)
     return write_lines(path, (f"{printable(label)}\n" for label in labels))

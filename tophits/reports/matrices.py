@@ -3,33 +3,22 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from tophits.analysis.tensors.factors import Factors
 from tophits.analysis.tensors.hooi import Tucker
 from tophits.analysis.tensors.sparse_tensor import SparseTensor
-from tophits.common.arrays import Array
 from tophits.config.index import Level
+from tophits.config.rank import RankSettings
 from tophits.config.search import SearchSettings
-from tophits.index.links.nodes import NodeState
 from tophits.index.reader import Index
 from tophits.index.topics.stored import SparseFactors, stored_topics
 from tophits.index.tucker_query import stored_core
+from tophits.reports.labelled_graph import Graph as Graph
+from tophits.reports.node_attributes import Attributes, node_attributes
+from tophits.reports.rank_request import RankRequest
+from tophits.reports.ranking import solve, stored_nodes
 from tophits.search.baseset import base_set_of
 from tophits.search.neighbourhood import rank_base_set
-from tophits.store import crawled
-
-
-@dataclass(frozen=True, eq=False)
-class Graph:
-    """`matrix[i, j]` is the weight of the links from `labels[i]` to `labels[j]`.
-
-    `attributes` holds a value for each node under each name.
-    """
-
-    matrix: csr_array
-    labels: list[str]
-    attributes: dict[str, Array | list[str]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,28 +44,22 @@ class LabelledFactors:
     tucker: Tucker | None = None
 
 
-def whole_graph(index: Index, level: Level) -> Graph:
-    """Return a level's graph, with each node's `pagerank` and whether it was `fetched`."""
-    nodes = np.arange(index.size(level))
-    fetched = np.bincount(index.groups(level), index.array("page.state") == NodeState.FETCHED) > 0
-    attributes: dict[str, Array | list[str]] = {
-        "pagerank": index.array(f"{level}.pagerank").copy(),
-        "fetched": fetched,
-    }
-    if level == "page":
-        attributes["title"] = _titles(index, nodes)
-    return Graph(index.matrix(level, weighted=True), index.names(nodes, level), attributes)
+def whole_graph(index: Index, level: Level, stored: RankSettings | None = None) -> Graph:
+    """Return a level's graph or, given settings to rank it by, that of the stored pages alone."""
+    nodes, links = np.arange(index.size(level)), index.matrix(level, weighted=True)
+    pagerank = index.array(f"{level}.pagerank")
+    if stored:
+        nodes = stored_nodes(index, level)
+        pagerank = solve(index, RankRequest(stored, level=level, stored=True))[0]
+        links = links[nodes][:, nodes]
+    return Graph(links, index.names(nodes, level), node_attributes(index, level, nodes, pagerank))
 
 
 def base_graph(index: Index, query: str, settings: SearchSettings) -> Graph:
     """Return a query's base set with its authority weights, and each page's HITS scores."""
     base = base_set_of(index, query, settings)
-    attributes: dict[str, Array | list[str]] = {
-        "root": base.in_root,
-        "relevance": base.text,
-        "fetched": index.array("page.state")[base.nodes] == NodeState.FETCHED,
-        "title": _titles(index, base.nodes),
-    }
+    attributes: Attributes = {"root": base.in_root, "relevance": base.text}
+    attributes |= node_attributes(index, "page", base.nodes, index.array("page.pagerank"))
     for name in ("authority", "hub"):
         scored = rank_base_set(base, "hits", hubs=name == "hub")
         attributes[name] = scored.scores[np.argsort(scored.nodes)]
@@ -113,7 +96,3 @@ def stored_factors(index: Index) -> LabelledFactors:
 def _labels(index: Index) -> tuple[list[str], list[str]]:
     level = stored_topics(index).facts.level
     return index.names(np.arange(index.size(level)), level), list(index.fact("tensor_terms"))
-
-
-def _titles(index: Index, nodes: Array) -> list[str]:
-    return crawled.titles(index.connection, index.array("page.url")[nodes].tolist())

@@ -56,4 +56,5 @@ def _varimax(columns: Floats) -> Floats:
 
 
 def _mainly_positive(columns: Floats) -> Floats:
-    return columns * np.array([main_sign(column) for column in columns.T]) + 0.0
+    signed: Floats = columns * np.array([main_sign(column) for column in columns.T]) + 0.0
+    return signed

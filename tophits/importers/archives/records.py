@@ -10,9 +10,9 @@ from typing import IO, NamedTuple
 
 from tophits.common import limits
 from tophits.common.textfiles import READ_ERRORS
-from tophits.importers.gzipped import DamagedError, Members
+from tophits.importers.archives.gzipped import DamagedError, GzipMembers
+from tophits.importers.archives.http import header_fields
 from tophits.importers.items import Problem
-from tophits.importers.messages import header_fields
 
 _WARC_START = re.compile(rb"WARC/\d\.\d+\r?\n")
 _WARC_INSIDE = re.compile(rb"WARC/\d\.\d+\r?\n(?=WARC-|Content-)")
@@ -23,7 +23,7 @@ _HEADER_LINES = 1000
 _BLOCK_BYTES = limits.PAGE_BYTES + (2 << 20)
 
 
-class Frame(NamedTuple):
+class WarcRecord(NamedTuple):
     """A record, with WARC field names in lower case. An oversized block is cut past the limit."""
 
     position: str
@@ -36,9 +36,9 @@ def is_archive(head: bytes) -> bool:
     return bool(_WARC_INSIDE.search(head)) or head.lstrip().startswith((b"WARC/", b"filedesc:"))
 
 
-def frames(stream: IO[bytes], file: str) -> Iterator[Frame | Problem]:
+def warc_records(stream: IO[bytes], file: str) -> Iterator[WarcRecord | Problem]:
     """Yield each whole record, and one problem for each stretch of the file that is not one."""
-    reader, count, is_lost = _Reader(stream), 0, False
+    reader, count, is_lost = _RecordReader(stream), 0, False
     while True:
         try:
             record = reader.next_record()
@@ -53,10 +53,10 @@ def frames(stream: IO[bytes], file: str) -> Iterator[Frame | Problem]:
         if record is None:
             return
         count, is_lost = count + 1, False
-        yield Frame(f"record {count} at byte {reader.start}", *record)
+        yield WarcRecord(f"record {count} at byte {reader.start}", *record)
 
 
-class _Reader:
+class _RecordReader:
     """`start` is the offset of the last record tried, or of its gzip member."""
 
     def __init__(self, stream: IO[bytes]) -> None:
@@ -85,7 +85,7 @@ class _Reader:
             try:
                 line = self._line()
             finally:
-                if isinstance(members := getattr(self._stream, "raw", None), Members):
+                if isinstance(members := getattr(self._stream, "raw", None), GzipMembers):
                     self.start = members.offset
         return line
 

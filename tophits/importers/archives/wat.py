@@ -8,8 +8,8 @@ from typing import Any
 
 from tophits.common.records import Page
 from tophits.extract import read_response
+from tophits.importers.archives.http import header_fields, timestamp
 from tophits.importers.items import Item, Problem
-from tophits.importers.messages import header_fields, timestamp
 
 _LINKS = {"A@/href": "a", "AREA@/href": "area", "FRAME@/src": "iframe", "IFRAME@/src": "iframe"}
 

@@ -17,7 +17,7 @@ class DamagedError(OSError):
     """Part of a stream is lost. Reading again goes on with the next part that is whole."""
 
 
-class Members(io.RawIOBase):
+class GzipMembers(io.RawIOBase):
     """What a gzip stream holds. `offset` is where the member being read starts in that stream."""
 
     def __init__(self, source: IO[bytes]) -> None:
@@ -90,12 +90,12 @@ class Members(io.RawIOBase):
 
 def inside(stream: IO[bytes]) -> IO[bytes]:
     """Return a buffered stream of what a gzip stream holds."""
-    return io.BufferedReader(Members(stream), 1 << 18)
+    return io.BufferedReader(GzipMembers(stream), 1 << 18)
 
 
 def preview(head: bytes) -> bytes:
     """Return the first bytes that can be unpacked from the start of a gzip file."""
-    members, text = Members(io.BytesIO(head)), b""
+    members, text = GzipMembers(io.BytesIO(head)), b""
     while len(text) < 1 << 16:
         with suppress(DamagedError):
             if not (data := members.read(1 << 16)):

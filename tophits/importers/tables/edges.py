@@ -2,34 +2,51 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
-from functools import lru_cache
+from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache, partial
 from itertools import chain, islice
 
 from tophits.common import limits
+from tophits.common.escaping import unescaped_cell
 from tophits.common.link_flags import LinkFlag
 from tophits.common.records import Edge, Redirect
-from tophits.common.urls import node_name
 from tophits.extract.links import relation_flags
 from tophits.extract.spacing import one_line
-from tophits.importers.columns import Columns, find_columns, named_columns
-from tophits.importers.items import Item, Note, Problem
-from tophits.importers.numbers import decimal_mark, is_ambiguous, is_number, read_weight
-from tophits.importers.rows import Line, Row, guess_separator, is_comment, rows
+from tophits.importers.items import Item, Note, Problem, stored_name
+from tophits.importers.tables.columns import (
+    Columns,
+    find_columns,
+    is_other_table,
+    named_columns,
+    unaccented,
+    unread_text_columns,
+)
+from tophits.importers.tables.rows import Line, Row, guess_separator, is_comment, rows
+from tophits.importers.tables.weights import decimal_mark, is_ambiguous, is_number, read_weight
 
 _SAMPLE_LINES = 300
 _NAME_WORDS = 6
-_YES, _NO = ("true", "yes", "1", "y", "x"), ("false", "no", "0", "n")
+_YES = ("true", "yes", "1", "y", "x", "vrai", "oui", "wahr", "ja", "verdadero", "vero", "si")
+_NO = ("false", "no", "0", "n", "faux", "non", "falsch", "nein", "falso")
 _SWITCHES = {"nofollow": LinkFlag.NOFOLLOW, "ugc": LinkFlag.UGC, "sponsored": LinkFlag.SPONSORED}
 _PLACES = {
-    **dict.fromkeys(("navigation", "nav", "sidebar", "aside"), LinkFlag.NAVIGATION),
-    "header": LinkFlag.HEADER,
-    "footer": LinkFlag.FOOTER,
+    **dict.fromkeys(
+        ("navigation", "nav", "sidebar", "aside", "navegacion", "barre laterale"),
+        LinkFlag.NAVIGATION,
+    ),
+    **dict.fromkeys(("header", "en-tete", "kopfzeile", "encabezado"), LinkFlag.HEADER),
+    **dict.fromkeys(("footer", "pied de page", "fußzeile", "pie de pagina"), LinkFlag.FOOTER),
 }
 # Site crawlers list every resource that a page loads beside the links that it has.
 _NOT_A_LINK = re.compile(
     r"ima?ge?|css|stylesheet|js|(?:java)?script|font|swf|flash|misc(?:ellaneous)?"
     r"|(?:html |http |sitemap )?(?:canonical|hreflang|amphtml|rel (?:next|prev))|.*sitemap"
+    r"|imagen|immagine|bild|police|divers|.*\b(?:canonique|canonica|canonical|hreflang)\b.*"
+)
+_REDIRECT = re.compile(r"redirect|redirec+ion|weiterleitung|reindirizzamento")
+_OTHER_TABLE = (
+    "its first columns do not look like a source and a target; if they are, name them so in a"
+    " header, and give a table of nodes together with its edges"
 )
 _NOT_AN_EDGE_LIST = (
     "it is not a web archive, JSON Lines or an edge list, which has a source and a target in each"
@@ -37,18 +54,31 @@ _NOT_AN_EDGE_LIST = (
 )
 
 
-def scan_edges(lines: Iterator[Line], file: str) -> Iterator[Item]:
-    """Yield an edge or a problem for each row, and notes on whatever had to be guessed."""
+def scan_edges(
+    lines: Iterator[Line],
+    file: str,
+    *,
+    separator: str | None = None,
+    has_header: bool = False,
+    node_names: Mapping[str, str] | None = None,
+) -> Iterator[Item]:
+    """Yield an edge or a problem for each row, and notes on whatever had to be guessed.
+
+    With `node_names`, the ends of each edge are ids to look up there.
+    """
     comments, sample = _start(lines)
-    separator = guess_separator(sample)
+    separator = separator or _separator(sample)
     first = list(rows(sample, separator))
-    columns = find_columns(first)
+    columns = find_columns(first, has_header=has_header)
     if columns and not columns.is_named:
         columns = _commented_header(comments, separator, columns.width) or columns
     if columns is None or _is_prose(first, columns, separator):
         yield Problem(file, "", _NOT_AN_EDGE_LIST if first else "it holds only comments")
         return
-    table = _Table(columns, separator, first)
+    if is_other_table(columns, [cells for number, cells in first if number > columns.header]):
+        yield Problem(file, "", _OTHER_TABLE)
+        return
+    table = _EdgeTable(columns, separator, first, node_names)
     for number, cells in rows(chain(sample, lines), separator):
         if number > columns.header and cells != table.header:
             try:
@@ -56,6 +86,28 @@ def scan_edges(lines: Iterator[Line], file: str) -> Iterator[Item]:
             except ValueError as error:
                 yield Problem(file, f"line {number}", str(error))
     yield from (Note(f"{file}: {remark}.") for remark in table.remarks())
+
+
+def scan_sheets(sheets: Iterable[tuple[str, Iterator[Line]]], file: str) -> Iterator[Item]:
+    """Yield the links of every sheet that is an edge list, and name the sheets that are not."""
+    refused, has_links = [], False
+    for name, lines in sheets:
+        items = scan_edges(lines, f"{file}, sheet {name}", separator="\t")
+        for item in items:
+            if isinstance(item, Problem) and not item.position:
+                refused.append(item)
+            else:
+                has_links = True
+                yield item
+    yield from (Note(f"Passed over {problem}") if has_links else problem for problem in refused)
+
+
+def _separator(sample: list[Line]) -> str:
+    """Trust a header that names its columns above what the rows below it happen to hold."""
+    headers = ((mark, row) for mark in "\t;|," for row in rows(sample[:1], mark))
+    return next((mark for mark, row in headers if named_columns(row)), None) or guess_separator(
+        sample
+    )
 
 
 def _start(lines: Iterator[Line]) -> tuple[list[Line], list[Line]]:
@@ -88,16 +140,23 @@ def _is_prose(sample: list[Row], columns: Columns, separator: str) -> bool:
     return not columns.is_named and 2 * sum(map(is_wordy, body)) > len(body)
 
 
-class _Table:
+class _EdgeTable:
     """Reads rows once the columns are known, and remembers what the user should be told."""
 
-    def __init__(self, columns: Columns, separator: str, sample: list[Row]) -> None:
+    def __init__(
+        self,
+        columns: Columns,
+        separator: str,
+        sample: list[Row],
+        node_names: Mapping[str, str] | None,
+    ) -> None:
         self.header = next((cells for number, cells in sample if number == columns.header), None)
         self._columns, self._separator = columns, separator
         self._positions = tuple(columns.positions.items())
         self._width = max(columns.width, max(columns.positions.values()) + 1)
         self._has_details = bool(set(columns.positions) - {"source", "target", "anchor", "weight"})
-        self._name = lru_cache(maxsize=1 << 17)(_name)
+        self._name = lru_cache(maxsize=1 << 17)(partial(_name, node_names))
+        self._unread = unread_text_columns(columns, sample) if columns.is_named else []
         weight = columns.positions.get("weight", self._width)
         self._shown_mark = decimal_mark(cells[weight] for _, cells in sample if cells[weight:])
         self._mark = self._shown_mark or ("," if separator == ";" else ".")
@@ -126,6 +185,9 @@ class _Table:
             roles = (f"{i + 1} as the {role}" for role, i in self._positions if i < columns.width)
             header = f"line {columns.header} as a header, and " if columns.header else ""
             yield f"read {header}column {', '.join(roles)}; a header of these words overrides that"
+        if self._unread and "anchor" not in columns.positions:
+            unread = ", ".join(self._unread[:10])
+            yield f"found no anchors; if one of these columns has them, name it Anchor: {unread}"
         if self._doubtful:
             yield f"read the weight {self._doubtful} as {read_weight(self._doubtful, self._mark):g}"
         if self._left_out:
@@ -147,7 +209,7 @@ class _Table:
         )
 
     def _anchor(self, text: str) -> str:
-        text = one_line(text.replace("\0", " "))
+        text = one_line(unescaped_cell(text).replace("\0", " "))
         self._cut_anchors += len(text) > limits.ANCHOR_LENGTH
         return text[: limits.ANCHOR_LENGTH].rstrip()
 
@@ -158,30 +220,29 @@ class _Table:
         return read_weight(text, self._mark)
 
     def _of_kind(self, edge: Edge, kind: str) -> tuple[Edge | Redirect, ...]:
-        kind = kind.lower()
+        kind = unaccented(kind)
         if _NOT_A_LINK.fullmatch(kind):
             self._left_out[kind] += 1
             return ()
         if edge.source == edge.target:
             return (edge,)
-        if kind.endswith("redirect"):
+        if _REDIRECT.search(kind):
             return (Redirect(edge.source, edge.target),)
         if kind == "undirected":
             return edge, edge._replace(source=edge.target, target=edge.source)
         return (edge,)
 
 
-def _name(cell: str) -> str:
-    name = node_name(cell)
-    if len(name) > limits.URL_LENGTH:
-        raise ValueError(f"a name is longer than {limits.URL_LENGTH:,} characters")
-    if "\0" in name:
-        raise ValueError("a name holds a NUL character")
-    return " ".join(name.split())
+def _name(node_names: Mapping[str, str] | None, cell: str) -> str:
+    if node_names is None:
+        return stored_name(unescaped_cell(cell))
+    if cell not in node_names:
+        raise ValueError(f"{cell[:40]!r} is not in the table of nodes")
+    return stored_name(node_names[cell])
 
 
 def _flags(row: dict[str, str]) -> int:
-    flags = relation_flags(row.get("rel", "")) | _PLACES.get(row.get("place", "").lower(), 0)
+    flags = relation_flags(row.get("rel", "")) | _PLACES.get(unaccented(row.get("place", "")), 0)
     if row.get("follow", "").lower() in (*_NO, "nofollow"):
         flags |= LinkFlag.NOFOLLOW
     for role, flag in _SWITCHES.items():

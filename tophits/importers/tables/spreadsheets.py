@@ -1,11 +1,13 @@
 """Excel and OpenDocument workbooks, as the lines of the tables that their sheets would save as."""
 
+import math
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from typing import IO
 
 from tophits.common import limits
-from tophits.importers.rows import Line
+from tophits.common.escaping import csv_cell
+from tophits.importers.tables.rows import Line
 
 ZIP_MAGIC = b"PK\x03\x04"
 _OLE_MAGIC = b"\xd0\xcf\x11\xe0"
@@ -51,9 +53,13 @@ def table_lines(rows: Iterable[Sequence[object]]) -> Iterator[Line]:
 
 def _cell_text(value: object) -> str:
     if isinstance(value, float):
+        if math.isnan(value):
+            return ""
         # A fourth decimal keeps 1.234 from being read as a thousand and more.
         text = repr(float(value)).removesuffix(".0")
         return f"{text}0" if text[-4:-3] == "." and "e" not in text else text
     text = "" if value is None else " ".join(str(value).split())
+    if isinstance(value, str):  # whoever reads a table takes off the quote before a formula
+        text = str(csv_cell(text))
     needs_quotes = '"' in text or text.startswith(("#", "%", "/"))
     return '"' + text.replace('"', '""') + '"' if needs_quotes else text

@@ -1,7 +1,6 @@
 """HTTP responses as archives hold them: the bytes that came over the wire."""
 
 import re
-import sys
 import zlib
 from contextlib import suppress
 from typing import NamedTuple
@@ -11,11 +10,7 @@ import brotli
 from tophits.common import limits
 from tophits.common.textfiles import text_encoding
 from tophits.extract.response import looks_like_html
-
-if sys.version_info >= (3, 14):
-    from compression import zstd
-else:
-    from backports import zstd
+from tophits.importers.archives.zstandard import zstd
 
 _STATUS = re.compile(rb"\s*HTTP/[\d.]+ +(\d{3})")
 _BLANK_LINE = re.compile(rb"\n\r?\n")
@@ -24,7 +19,7 @@ _CHUNK = re.compile(rb"\s*([0-9a-fA-F]{1,15})[ \t]*(?:;[^\n]*)?\r?\n")
 _ROOM = limits.PAGE_BYTES + 1
 
 
-class Message(NamedTuple):
+class HttpMessage(NamedTuple):
     """Header names are in lower case; the body is still chunked and compressed."""
 
     status: int
@@ -59,17 +54,17 @@ def timestamp(date: str) -> str | None:
     return "{}{}-{}-{}T{}:{}:{}Z".format(*re.findall("..", digits.ljust(14, "0")))
 
 
-def parse_message(block: bytes) -> Message | None:
+def parse_message(block: bytes) -> HttpMessage | None:
     """Return the final response, after any such as 100 Continue; None if there is no status."""
     start, message = 0, None
     while (message is None or message.status < 200) and (status := _STATUS.match(block, start)):
         blank = _BLANK_LINE.search(block, status.end())
         end, start = blank.span() if blank else (len(block), len(block))
-        message = Message(int(status[1]), header_fields(block[status.end() : end]), b"")
+        message = HttpMessage(int(status[1]), header_fields(block[status.end() : end]), b"")
     return message and message._replace(body=block[start:])
 
 
-def decoded_body(message: Message) -> bytes | None:
+def decoded_body(message: HttpMessage) -> bytes | None:
     """Undo chunking and compression, stopping just past the size limit; None if that fails.
 
     Some archivers store a decoded body under its original headers, so those are only a hint.

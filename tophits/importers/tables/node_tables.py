@@ -1,0 +1,113 @@
+"""Graphs in two files: a table that names numbered nodes, and edge lists of those numbers.
+
+Common Crawl's host and domain graphs come so, as do Web Data Commons' and Gephi's spreadsheets.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+from tophits.common.errors import TophitsError
+from tophits.common.textfiles import lines
+from tophits.importers.items import Item, ListedNode, Problem, stored_name
+from tophits.importers.tables.columns import find_columns, is_address
+from tophits.importers.tables.rows import Row, guess_separator, rows
+
+_SAMPLE_LINES = 100
+_HOST = re.compile(r"[\w-]+(?:\.[\w-]+)+")
+_NAME_HEADINGS = ("label", "name", "url", "host", "domain")
+
+
+class _Layout(NamedTuple):
+    separator: str
+    id_column: int
+    name_column: int
+    has_header: bool
+    is_reversed: bool
+
+
+def is_node_table(path: Path) -> bool:
+    """Say whether a file gives ids their names, and states no links."""
+    return _layout(path) is not None
+
+
+def is_edge_table(path: Path) -> bool:
+    """Say whether a file is a table of links between ids: numbers, or Gephi's columns."""
+    sample, _ = _sample(path)
+    columns = find_columns(sample) if sample else None
+    if columns is None:
+        return False
+    ends = columns.positions["source"], columns.positions["target"]
+    body = [cells for number, cells in sample if number > columns.header and cells[max(ends) :]]
+    is_gephi = {"source", "target", "id"} <= {cell.lower() for cell in sample[0][1]}
+    return is_gephi or (bool(body) and all(row[at].isdecimal() for row in body for at in ends))
+
+
+def node_names(paths: Sequence[Path]) -> dict[str, str]:
+    """Return the name of each id. Reversed host names, such as org.example, are turned round."""
+    return {id_: name for path in paths for _, id_, name in _entries(path) if id_ and name}
+
+
+def scan_node_table(path: Path, file: str) -> Iterator[Item]:
+    """Yield each node, as some may have no link."""
+    for number, _, name in _entries(path):
+        try:
+            yield ListedNode(stored_name(name))
+        except ValueError as error:
+            yield Problem(file, f"line {number}", str(error))
+
+
+def _entries(path: Path) -> Iterator[tuple[int, str, str]]:
+    if (layout := _layout(path)) is None:
+        return
+    numbered = ((number, f"{line}\n") for number, line in enumerate(lines(path), 1))
+    for number, cells in islice(rows(numbered, layout.separator), layout.has_header, None):
+        id_, name = ("".join(cells[at : at + 1]) for at in (layout.id_column, layout.name_column))
+        name = ".".join(name.split(".")[::-1]) if layout.is_reversed else name
+        yield number, id_, name or (id_ if layout.has_header else "")
+
+
+def _layout(path: Path) -> _Layout | None:
+    sample, separator = _sample(path)
+    table = [cells for _, cells in sample]
+    if not table or min(map(len, table)) < 2:
+        return None
+    header = [cell.lower() for cell in table[0]]
+    headed = [header.index(heading) for heading in _NAME_HEADINGS if heading in header]
+    if "id" in header and headed and not {"source", "target"} <= set(header):
+        return _Layout(separator, header.index("id"), headed[0], True, False)
+    for ids, names in ((0, 1), (1, 0)):
+        column = [cells[names] for cells in table]
+        # A third column, in a domain graph, counts hosts.
+        numbers = all(cell.isdecimal() for cells in table for cell in (cells[ids], *cells[2:]))
+        are_distinct = len({cells[ids] for cells in table}) == len(table)
+        if numbers and are_distinct and 2 * sum(map(is_address, column)) > len(column):
+            return _Layout(separator, ids, names, False, ids == 0 and _are_reversed(column))
+    return None
+
+
+def _are_reversed(names: list[str]) -> bool:
+    """Say whether more host names start with a top-level domain than end with one."""
+    from publicsuffixlist import PublicSuffixList
+
+    known = PublicSuffixList(accept_unknown=False)
+    hosts = [name.split(".") for name in names if _HOST.fullmatch(name)]
+    first, last = (
+        sum(labels[at] in ("example", "test") or known.is_public(labels[at]) for labels in hosts)
+        for at in (0, -1)
+    )
+    # Words such as `google` are top-level domains too. Reversed names are sorted by theirs.
+    is_grouped = len({labels[0] for labels in hosts}) <= len({labels[-1] for labels in hosts})
+    return 2 * len(hosts) > len(names) and (first > last or (first == last and is_grouped))
+
+
+def _sample(path: Path) -> tuple[list[Row], str]:
+    try:
+        start = islice(lines(path), _SAMPLE_LINES) if path.is_file() else ()
+        sample = [(number, f"{line[:5000]}\n") for number, line in enumerate(start, 1)]
+    except TophitsError:
+        return [], ""
+    separator = guess_separator(sample)
+    return list(rows(sample, separator)), separator
