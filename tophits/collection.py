@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from tophits.reports.changes import Changes
     from tophits.reports.communities import Communities
     from tophits.reports.matrices import Graph, LabelledFactors, LabelledTensor
+    from tophits.reports.members import Members
     from tophits.reports.profiles import Profile
     from tophits.reports.ranking import Ranking
     from tophits.reports.related import Related
@@ -47,6 +48,7 @@ if TYPE_CHECKING:
     from tophits.reports.stability import Stability
     from tophits.reports.status import Status
     from tophits.reports.tag_prediction import TagPredictions
+    from tophits.reports.topic_map import TopicMap
     from tophits.reports.topics import Topics
     from tophits.search.evaluation import Evaluation
 
@@ -325,6 +327,24 @@ class Collection:
 
         with self._readers.index() as index:
             return list_topics(index, query, host, count_of(n), count_of(size, "size"))
+
+    def members(self, topic: int, *, n: int = 20, page: int = 1) -> Members:
+        """Return one page of the list of a topic's pages, best first."""
+        from tophits.reports.members import list_members
+
+        offset = (whole_number(page, "page", least=1) - 1) * (count_of(n) or 0)
+        with self._readers.index() as index:
+            return list_members(index, whole_number(topic, "topic", least=1), count_of(n), offset)
+
+    def topic_map(
+        self, *, n: int = 2000, topic: int | None = None, colour: str | None = None
+    ) -> TopicMap:
+        """Return the topics, the best `n` nodes, and their links; `colour` is a tag's key."""
+        from tophits.reports.topic_map import topic_map
+
+        number = None if topic is None else whole_number(topic, "topic", least=1)
+        with self._readers.index() as index:
+            return topic_map(index, count_of(n), number, colour)
 
     def stability(
         self, drop: float = 0.2, *, trials: int = 5, seed: int = 0, on_progress: OnProgress = silent

@@ -13,6 +13,7 @@ from tophits.config.search import METHODS
 from tophits.web.endpoints import ENDPOINTS
 
 EXAMPLES = {"q": "heron", "url": "heron.example", "explain": "true"}
+NEEDED = EXAMPLES | {"topic": 1, "key": "kind"}
 
 
 def printed(collection, *arguments):
@@ -66,10 +67,36 @@ def test_the_map_puts_each_host_in_the_topic_that_it_has_most_part_in(client, co
     topic = {node["node"]: node["topic"] for node in client.get("/api/map").json()["nodes"]}
 
     assert len(topic) == 24
-    assert topic == {host: collection.topics(host=host)[0].number for host in topic}
-    members = client.get("/api/map", params={"topic": topic["rye.example"]}).json()["nodes"]
-    assert {"rye.example", "bread0.example"} <= {node["node"] for node in members}
+    assert topic == {
+        host: next((each.number for each in collection.topics(host=host)), None) for host in topic
+    }
+    members = client.get("/api/map", params={"topic": topic["sourdough.example"]}).json()["nodes"]
+    assert {"sourdough.example", "bread0.example"} <= {node["node"] for node in members}
     assert "heron.example" not in {node["node"] for node in members}
+
+
+def test_links_between_topics_count_each_pair_of_sites_by_a_square_root(tmp_path):
+    pages = three_subjects()
+    for page in pages:
+        if page["url"] in ("http://birds0.example/list", "http://birds1.example/list"):
+            page["links"].append({"url": "http://sourdough.example/", "anchor": ""})
+    twin = next(page for page in pages if page["url"] == "http://birds0.example/list")
+    pages.append(twin | {"url": "http://birds0.example/more", "title": "More birds"})
+    collection = imported(tmp_path, pages)
+    birds, bread = (collection.topics(word)[0].number - 1 for word in ("heron", "sourdough"))
+
+    (link,) = collection.topic_map().topic_links
+    assert (link.source, link.target, link.weight) == (birds, bread, pytest.approx(2**0.5 + 1))
+
+
+@pytest.fixture(scope="module")
+def tagged(tmp_path_factory):
+    """A client of a collection that every endpoint has an answer for."""
+    collection = imported(tmp_path_factory.mktemp("tagged"), three_subjects())
+    for kind in ("birds", "bread"):
+        collection.tag_sites([f"{kind}{n}.example" for n in range(3)], f"kind={kind}")
+    with served(collection) as client:
+        yield client
 
 
 def closed(description):
@@ -78,16 +105,17 @@ def closed(description):
     return {"schemas": {name: each | {"additionalProperties": False} for name, each in schemas}}
 
 
-def test_real_answers_match_the_description(client):
-    description = client.get("/api/openapi.json").json()
-    assert description == client.get("/openapi.json").json()
+def test_real_answers_match_the_description(tagged):
+    description = tagged.get("/api/openapi.json").json()
+    assert description == tagged.get("/openapi.json").json()
     assert len(description["paths"]) == len(ENDPOINTS)
 
     for path, operations in description["paths"].items():
         names = [each["name"] for each in operations["get"]["parameters"]]
-        given = {name: EXAMPLES[name] for name in names if name in EXAMPLES}
+        needed = [each["name"] for each in operations["get"]["parameters"] if each["required"]]
+        given = {name: NEEDED[name] for name in names if name in EXAMPLES or name in needed}
         for code, parameters in (("200", given), ("400", given | {"n": "x"})):
-            reply = client.get(path, params=parameters)
+            reply = tagged.get(path, params=parameters)
             schema = operations["get"]["responses"][code]["content"]["application/json"]["schema"]
             assert str(reply.status_code) == code
             Draft202012Validator(schema | {"components": closed(description)}).validate(
@@ -95,10 +123,10 @@ def test_real_answers_match_the_description(client):
             )
 
 
-def test_the_described_choices_and_bounds_are_the_real_ones(client):
-    for path, operations in client.get("/openapi.json").json()["paths"].items():
+def test_the_described_choices_and_bounds_are_the_real_ones(tagged):
+    for path, operations in tagged.get("/openapi.json").json()["paths"].items():
         parameters = operations["get"]["parameters"]
-        needed = {each["name"]: EXAMPLES[each["name"]] for each in parameters if each["required"]}
+        needed = {each["name"]: NEEDED[each["name"]] for each in parameters if each["required"]}
         for each in parameters:
             schema, expected = each["schema"], {}
             expected |= dict.fromkeys(schema.get("enum", ()), 200)
@@ -106,7 +134,7 @@ def test_the_described_choices_and_bounds_are_the_real_ones(client):
                 expected |= {0: 400, 1: 200, schema["maximum"]: 200, schema["maximum"] + 1: 400}
             for value, code in expected.items():
                 query = {"q": "heron"} if value == "senses" else {}
-                reply = client.get(path, params=needed | query | {each["name"]: value})
+                reply = tagged.get(path, params=needed | query | {each["name"]: value})
                 assert reply.status_code == code, reply.url
 
 
@@ -150,7 +178,13 @@ def test_a_download_holds_no_formula_and_tells_a_spreadsheet_its_encoding(marked
 
 def test_a_rebuilt_index_shows_at_once_in_remembered_answers_too(tmp_path):
     def seen(client):
-        paths = ("/api/search?q=walrus", "/api/status?n=99", "/api/rank?n=99", "/api/map", "/map")
+        paths = (
+            "/api/search?q=walrus",
+            "/api/status?n=99",
+            "/api/rank?n=99",
+            "/api/map",
+            "/map?n=70",
+        )
         return ["walrus.example" in client.get(path).text for path in paths]
 
     with served(imported(tmp_path, three_subjects())) as client:

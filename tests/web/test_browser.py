@@ -13,9 +13,15 @@ from tests.crawler.sites import Site
 from tests.crawler.sites import page as html
 from tests.shared_data import missing
 from tests.web.webs import MARKUP, VIEWS, imported, served, three_subjects
+from tophits.web.names import colour
 
 _QUIET = ("gpu", "quic", "background-networking", "component-update", "sync")
 PHONE = {"viewport": {"width": 320, "height": 640}}
+COLOURS = """classes => classes.map(name => {
+    const each = document.body.appendChild(document.createElement("i"));
+    each.className = `bar ${name}`;
+    return getComputedStyle(each).fill;
+})"""
 BOXES = "all => all.map(each => each.getBoundingClientRect().toJSON())"
 
 
@@ -32,14 +38,14 @@ def browser():
 
 @pytest.fixture
 def visit(browser):
-    """Open a server's path in a new tab."""
+    """Open a server's path in a new tab, which may `also` ask for some other addresses."""
     problems, tabs = [], []
 
-    def opened(client, path="/", **options):
+    def opened(client, path="/", also=(), **options):
         base = str(client.base_url)
         tab = browser.new_page(base_url=base, **options)
         tab.on("console", lambda said: said.type in ("error", "warning") and problems.append(said))
-        tab.on("request", lambda sent: sent.url.startswith(base) or problems.append(sent.url))
+        tab.on("request", lambda sent: sent.url.startswith((base, *also)) or problems.append(sent))
         tab.on("pageerror", lambda error: problems.append(error))
         tab.on("dialog", lambda dialog: (problems.append(dialog), dialog.dismiss()))
         tabs.append(tab)
@@ -117,6 +123,17 @@ def test_the_colours_follow_the_system(visit, client):
     assert brightness("html", "backgroundColor") > 200 > 60 > brightness("h1", "color")
     tab.emulate_media(color_scheme="dark")
     assert brightness("h1", "color") > 200 > 60 > brightness("html", "backgroundColor")
+
+
+@pytest.mark.parametrize("screen", [{}, PHONE], ids=["desktop", "phone"])
+def test_a_click_on_the_map_opens_a_topic_and_no_two_have_one_colour(visit, client, screen):
+    tab = visit(client, **screen)
+    bubble = tab.locator(".drawing:visible .bubble", has_text="heron.example")
+    bubble.click()
+    expect(tab.locator(".members")).to_contain_text("The heron guide")
+
+    colours = tab.evaluate(COLOURS, [colour(number) for number in range(1, 201)])
+    assert len(set(colours)) == 200
 
 
 @pytest.mark.parametrize("screen", [{}, PHONE], ids=["desktop", "phone"])

@@ -1,10 +1,10 @@
 import math
 import random
-from itertools import combinations
+from itertools import combinations, permutations
 
 import pytest
 
-from tophits.web.drawing.islands import Group, draw_islands
+from tophits.web.drawing.bubbles import DETAIL_FONT, Subject, draw_bubbles
 from tophits.web.drawing.network import draw_network
 from tophits.web.drawing.shapes import NARROW, WIDE, Mark, fitted, text_width
 
@@ -52,19 +52,41 @@ def test_linked_nodes_are_drawn_near_each_other():
     assert mean_length(pairs) < 0.7 * mean_length(list(combinations(range(30), 2)))
 
 
-@pytest.mark.parametrize("width", [WIDE, NARROW])
-@pytest.mark.parametrize("skew", [0, 8], ids=["equal ranks", "skewed ranks"])
-def test_thousands_of_hosts_keep_to_their_islands(skew, width):
-    chance = random.Random(0)
-    sizes = [[chance.random() ** skew for _ in range(chance.randint(1, 80))] for _ in range(60)]
-    groups = [Group(marks([0])[0], "a long subtitle " * 5, marks(each)) for each in sizes]
-    drawing = draw_islands(groups, {(n, chance.randrange(n)): 1 for n in range(1, 60)}, width)
+def subjects(sizes, name="a name of many words, and another"):
+    return [Subject(Mark(name, "", "", size, ""), ["W" * 40] * 5, "9 pages", {}) for size in sizes]
 
-    assert sum(len(island.dots) for island in drawing.islands) > 2000
-    assert_apart_and_inside([island.shore for island in drawing.islands], drawing)
-    for shore, dots, _ in drawing.islands:
-        assert_apart_and_inside(dots, drawing)
-        assert all(math.dist(dot[:2], shore[:2]) + dot.radius <= shore.radius for dot in dots)
+
+@pytest.mark.parametrize("width", [WIDE, NARROW])
+@pytest.mark.parametrize(("count", "skew"), [(1, 0), (2, 0), (20, 8), (60, 2)])
+def test_no_bubble_or_caption_touches_another(count, skew, width):
+    chance = random.Random(0)
+    sizes = [round(5000 * chance.random() ** skew) for _ in range(count)]
+    links = {(n, chance.randrange(n)): chance.random() for n in range(1, count)}
+    drawing = draw_bubbles(subjects(sizes), links, width)
+
+    assert_apart_and_inside([bubble.circle for bubble in drawing.bubbles], drawing)
+    for one, other in permutations(drawing.bubbles, 2):
+        for row in one.caption:
+            half = text_width(row.text, DETAIL_FONT) / 2
+            assert half <= row.x <= width - half
+            nearest = min(max(other.circle.x, row.x - half), row.x + half), row.y
+            assert math.dist(nearest, other.circle[:2]) > other.circle.radius
+            for rival in other.caption:
+                across = abs(row.x - rival.x) - text_width(rival.text, DETAIL_FONT) / 2
+                assert across > half or abs(row.y - rival.y) > 15
+
+
+def test_bubbles_grow_with_their_size_and_lie_near_those_that_they_link_with():
+    pairs = [(a, b) for a, b in combinations(range(18), 2) if a % 3 == b % 3]
+    drawing = draw_bubbles(subjects([400] + [100] * 17), dict.fromkeys(pairs, 1.0), WIDE)
+    circles = [bubble.circle for bubble in drawing.bubbles]
+
+    def mean_length(pairs):
+        return sum(math.dist(circles[a][:2], circles[b][:2]) for a, b in pairs) / len(pairs)
+
+    assert circles[0].radius > 1.2 * circles[1].radius
+    assert mean_length(pairs) < 0.75 * mean_length(list(combinations(range(18), 2)))
+    assert {line[:2] for line in drawing.lines} <= set(pairs)
 
 
 def test_only_text_that_is_too_wide_is_cut():

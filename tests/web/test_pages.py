@@ -41,10 +41,14 @@ def test_paging_visits_every_result_once_and_keeps_the_method(client, collection
     assert "last page" in read(client, "/search?q=heron&page=99").text
 
 
-def test_a_misspelt_query_links_to_its_correction(client):
-    href = read(client, "/search?q=sourdogh").select_one(".suggestion a")["href"]
+def test_a_misspelt_query_is_corrected_with_a_way_to_insist(client):
+    page = read(client, "/search?q=sourdogh")
+    meant, typed = page.select(".suggestion a")
+    insisted = read(client, typed["href"])
 
-    assert titles(read(client, href))[0] == "The sourdough guide"
+    assert (meant.text, titles(page)[0]) == ("sourdough", "The sourdough guide")
+    assert (titles(insisted), "--exact" in page.text) == ([], False)
+    assert titles(read(client, insisted.select_one(".suggestion a")["href"])) == titles(page)
 
 
 def test_the_home_page_suggests_queries_that_have_results(client):
@@ -159,16 +163,59 @@ def test_the_map_of_one_site_is_made_of_its_pages(tmp_path):
     for each in (*pages, *(link for page in pages for link in page["links"])):
         each["url"] = each["url"].replace("http://", "http://one.example/")
     with served(imported(tmp_path, pages)) as client:
-        page = read(client, "/map")
+        page = read(client, "/map?n=70")
 
     assert page.h1.text == "Map of pages"
     assert "The heron guide" in [label.text for label in page.select(".wide text")]
 
 
-def test_the_map_of_many_hosts_has_an_island_for_each_topic(many_hosts):
-    page = read(many_hosts, "/map")
-    topics = {node["topic"] for node in many_hosts.get("/api/map").json()["nodes"]} - {None}
+@pytest.mark.parametrize("path", ["/", "/map"])
+def test_the_map_has_a_bubble_for_each_topic_that_leads_to_all_its_pages(client, collection, path):
+    page = read(client, path)
 
     for size in ("wide", "narrow"):
-        leads_to = {link["href"] for link in page.select(f".{size} .island > a")}
-        assert leads_to >= {f"/topics/{number}" for number in topics} != set()
+        bubbles = {each["href"]: each for each in page.select(f".{size} .bubble")}
+        assert set(bubbles) == {f"/topics/{topic.number}" for topic in collection.topics()}
+    for topic in collection.topics():
+        bubble, listed = bubbles[f"/topics/{topic.number}"], []
+        assert bubble.select_one(".leader").text == topic.authorities[0].node
+        assert bubble.select_one(".size").text == f"{topic.pages} pages"
+        following = {"href": bubble["href"] + "?n=3"}
+        while following:
+            opened = read(client, following["href"].removesuffix("#pages"))
+            listed += [link["title"] for link in opened.select(".members a")]
+            following = opened.select_one("a[rel=next]")
+        assert opened.h1.text == topic.name
+        assert len(set(listed)) == topic.pages > 3
+
+
+def test_tags_colour_the_rims_of_topics_and_the_nodes(tmp_path):
+    collection = imported(tmp_path, three_subjects())
+    collection.tag_sites(["heron.example", "birds1.example"], f"kind={MARKUP}")
+    collection.tag_sites(["birds0.example"], "kind=list")
+    birds = collection.topics("heron")[0]
+    with served(collection) as client:
+        href = read(client, "/map").find("a", string="By kind")["href"]
+        page, nodes = read(client, href), read(client, f"{href}&n=70")
+        assert "did you mean 'kind'" in read(client, "/map?colour=knid", 404).text
+
+    arcs = page.select(f".wide [href='/topics/{birds.number}'] .arc")
+    shares = [float(arc["stroke-dasharray"].split()[0]) for arc in arcs]
+    assert shares == pytest.approx([2 / birds.pages, 1 / birds.pages], abs=1e-4)
+    legend = {link.text: link["class"] for link in page.select("figure .chips a")}
+    assert list(legend) == [MARKUP, "list", "not tagged"]
+    assert [arc["class"][1:] for arc in arcs] == [legend[MARKUP], legend["list"]]
+    assert len(nodes.select(f".wide a.{'.'.join(legend[MARKUP])}")) == 2
+
+
+def test_facets_filter_by_site_and_by_topic_and_can_be_taken_off(client):
+    page = read(client, "/search?q=notes")
+    everything = page.select_one(".summary strong").text
+
+    for kind in ("site", "topic"):
+        facet = page.select_one(f"[aria-label='Filter by {kind}'] a")
+        filtered = read(client, facet["href"])
+        assert len(titles(filtered)) == int(facet.small.text) < int(everything.split()[0])
+        for undo in (".remove", ".facets [aria-current]"):
+            undone = read(client, filtered.select_one(undo)["href"])
+            assert undone.select_one(".summary strong").text == everything

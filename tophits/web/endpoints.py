@@ -14,17 +14,19 @@ from tophits.config.search import METHODS
 from tophits.reports.audit.report import KINDS, Audit
 from tophits.reports.changes import Changes
 from tophits.reports.communities import COMMUNITY_METHODS, Communities
+from tophits.reports.members import Members
 from tophits.reports.profiles import Profile
 from tophits.reports.ranking import Ranking
 from tophits.reports.related import RELATED_METHODS, Related
 from tophits.reports.sites import ORDERS, Sites
 from tophits.reports.status import Status
 from tophits.reports.tag_prediction import TagPredictions
+from tophits.reports.topic_map import TopicMap
 from tophits.reports.topics import Topics
 from tophits.search.query import MAX_QUERY_LENGTH
 from tophits.search.results import Comparison, Results
+from tophits.web.base_graph import BaseGraph, base_graph
 from tophits.web.cache import ResponseCache
-from tophits.web.networks import BaseGraph, TopicMap, base_graph, topic_map
 from tophits.web.parameters import Parameter, read_parameters
 
 R = TypeVar("R", bound=Report, covariant=True)
@@ -42,9 +44,11 @@ class Endpoint(Generic[R]):
     parameters: tuple[Parameter, ...]
     slow: bool = False
 
-    def read(self, request: Request) -> dict[str, Any]:
+    def read(self, request: Request, without: str = "") -> dict[str, Any]:
         """Return the parameters that a request gives, checked."""
-        return read_parameters(self.parameters, request.query_params)
+        return read_parameters(
+            [p for p in self.parameters if p.name != without], request.query_params
+        )
 
     def ask(self, request: Request, **values: Any) -> R:
         """Return the answer, from the collection that a request is about."""
@@ -123,14 +127,26 @@ TOPICS = Endpoint(
 )
 MAP = Endpoint(
     "map",
-    "The best hosts (or pages), each with its main topic, and their links.",
-    topic_map,
+    "The topics and the best nodes, with the links among each.",
+    Collection.topic_map,
     TopicMap,
     (
         _count("nodes", 2000, 5000),
         Parameter("topic", "Only the members of the topic with this number.", int, most=MOST_ROWS),
+        Parameter("colour", "Give the values of the sites' tag with this key."),
     ),
     slow=True,
+)
+MEMBERS = Endpoint(
+    "members",
+    "The pages of one topic, best first.",
+    Collection.members,
+    Members,
+    (
+        Parameter("topic", "The topic's number.", int, most=MOST_ROWS, required=True),
+        _count("pages", 20, MOST_ROWS),
+        Parameter("page", "Which page of the list.", int, 1, 100_000),
+    ),
 )
 COMMUNITIES = Endpoint(
     "communities",
@@ -255,6 +271,7 @@ ENDPOINTS: tuple[Endpoint[Report], ...] = (
     GRAPH,
     TOPICS,
     MAP,
+    MEMBERS,
     COMMUNITIES,
     RANK,
     AUDIT,

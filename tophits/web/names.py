@@ -6,10 +6,9 @@ from urllib.parse import unquote, urlencode
 
 from tophits.common.urls import normalise
 from tophits.reports.communities import Community
+from tophits.reports.topic_map import MapTopic
 from tophits.reports.topics import Topic
 
-#: The classes `t0`, `t1`... of the style sheet.
-_COLOURS = 10
 _SCHEME = re.compile(r"^https?://")
 # What comes before it must be long enough to tell pages apart: not just "Home" or "Index".
 _SITE_NAME = re.compile(r"(?<=.{10})\s[-–—|·»]\s")
@@ -49,18 +48,22 @@ def short_name(node: str, title: str) -> str:
     return _SITE_NAME.split(title)[0] or bare(node)
 
 
-def topic_name(topic: Topic | Community, words: int = 3) -> str:
-    """Return the leading terms or, where links have no words, the leading authority."""
-    terms = [term.term for term in topic.terms[:words]]
+def topic_name(topic: Topic | MapTopic | Community) -> str:
+    """Return a topic's name, or else its leading terms, or else its leading authority."""
+    if not isinstance(topic, Community) and topic.name:
+        return topic.name
+    terms = [] if isinstance(topic, MapTopic) else [term.term for term in topic.terms[:3]]
     fallback = [short_name(node.node, node.title) for node in topic.authorities[:1]]
-    return " · ".join(terms or fallback) or f"Topic {topic.number}"
+    return ", ".join(terms or fallback) or f"Topic {topic.number}"
 
 
-def topic_query(topic: Topic) -> str:
-    """Return a query that stands for a topic."""
-    return " ".join(term.term for term in topic.terms[:2])
+def topic_query(topic: MapTopic) -> str:
+    """Return a query that stands for a topic: the first phrase of its name."""
+    return topic.name.partition(",")[0]
 
 
 def colour(number: int | None) -> str:
-    """Return the CSS class of a topic."""
-    return "untopical" if number is None else f"t{(number - 1) % _COLOURS}"
+    """Return the CSS classes of a topic: its digits and shade, which the style sheet mixes."""
+    if number is None:
+        return "untopical"
+    return f"hue u{number % 10} d{number // 10 % 10} c{number // 100 % 10} s{number % 3}"

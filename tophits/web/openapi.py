@@ -79,8 +79,10 @@ def _parameter(parameter: Parameter) -> Schema:
 
 
 def _schema(kind: Any, named: dict[str, Schema]) -> Schema:
-    """Describe what `reports.plain` makes of a type. Classes go into `named`."""
+    """Describe what `answers.plain` makes of a type. Classes go into `named`."""
     origin, parts = typing.get_origin(kind), typing.get_args(kind)
+    if kind in (Any, object):
+        return {}
     if kind in _PLAIN:
         return {"type": _PLAIN[kind]}
     if origin is typing.Literal:

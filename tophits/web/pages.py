@@ -9,28 +9,18 @@ from starlette.routing import Route
 
 from tophits.common.errors import NotFoundError, UsageError
 from tophits.config.rank import RANK_METHODS
-from tophits.reports.topics import Topics
 from tophits.web import endpoints as api
 from tophits.web.audit_page import audit_page
-from tophits.web.figures import NETWORK_NODES, Figure, base_figure, map_figure, topic_figure
-from tophits.web.networks import TopicMap
+from tophits.web.figures import base_figure
 from tophits.web.rendering import render
 from tophits.web.search_page import search_page
 from tophits.web.site_editing import edit_sites, predictions_page, sites_page
+from tophits.web.topic_pages import home_page, map_page, topic_page, topics_page
 
 View: TypeAlias = Callable[[Request], Response]
 
 _CARD = {"size": 8}
 _RANKED = 50
-_MEMBERS = 40
-
-
-def home(request: Request) -> Response:
-    """Invite a first query, from the collection's own topics."""
-    status = api.STATUS.ask(request)
-    if status.index is None or not status.index.nodes:
-        return render(request, "start", status=status)
-    return render(request, "home", status=status, topics=api.TOPICS.ask(request, n=9, **_CARD))
 
 
 def compare(request: Request) -> Response:
@@ -51,34 +41,6 @@ def graph(request: Request) -> Response:
     return render(
         request, "graph", asked=asked, found=found, figure=base_figure(found), notes=notes
     )
-
-
-def topics(request: Request) -> Response:
-    asked = api.TOPICS.read(request)
-    found = api.TOPICS.ask(request, **(_CARD | asked))
-    return render(request, "topics", asked=asked, found=found)
-
-
-def topic(request: Request) -> Response:
-    found = api.TOPICS.ask(request, size=_MEMBERS)
-    chosen = next((t for t in found if str(t.number) == request.path_params["number"]), None)
-    if chosen is None:
-        raise NotFoundError(f"There is no such topic; the collection has {found.total}.")
-    members = api.MAP.ask(request, topic=chosen.number, n=_MEMBERS)
-    return render(request, "topic", topic=chosen, found=found, figure=topic_figure(members, chosen))
-
-
-def topic_map(request: Request) -> Response:
-    def draw() -> tuple[TopicMap, Topics, Figure | None]:
-        every = api.TOPICS.ask(request, size=3)
-        few = {} if every.total else {"n": NETWORK_NODES}  # islands need topics
-        found = api.MAP.ask(request, **(few | asked))
-        return found, every, map_figure(found, every)
-
-    asked = api.MAP.read(request)
-    found, every, figure = request.app.state.cache.recall(("drawn", *asked.items()), draw)
-    context = {"found": found, "topics": every, "figure": figure, "few": NETWORK_NODES}
-    return render(request, "map", asked=asked, **context)
 
 
 def communities(request: Request) -> Response:
@@ -127,7 +89,7 @@ def reference(request: Request) -> Response:
 
 def _with_query(view: View) -> View:
     """Show the home page in place of a view that has no query to show."""
-    return lambda request: (view if request.query_params.get("q", "").strip() else home)(request)
+    return lambda asked: (view if asked.query_params.get("q", "").strip() else home_page)(asked)
 
 
 ROUTES = [
@@ -135,9 +97,9 @@ ROUTES = [
     Route("/search", _with_query(search_page)),
     Route("/compare", _with_query(compare)),
     Route("/graph", _with_query(graph)),
-    Route("/topics", topics),
-    Route("/topics/{number}", topic),
-    Route("/map", topic_map),
+    Route("/topics", topics_page),
+    Route("/topics/{number}", topic_page),
+    Route("/map", map_page),
     Route("/communities", communities),
     Route("/rank", rank),
     Route("/audit", audit_page),

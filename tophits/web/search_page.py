@@ -1,5 +1,6 @@
 """The page of results, and all that a server which exposes search alone has."""
 
+import re
 from typing import Any
 
 from starlette.requests import Request
@@ -10,7 +11,8 @@ from tophits.web import endpoints as api
 from tophits.web.rendering import render
 
 _HUBS_BESIDE = 5
-_FILTERS = ("exact", "within", "tag")
+_FILTERS = ("exact", "partial", "within", "tag")
+_SITE_FILTER = re.compile(r'(?<!\S)site:(?:"[^"]*"|\S+)', re.IGNORECASE)
 
 
 def search_page(request: Request) -> Response:
@@ -38,6 +40,5 @@ def public_search_page(request: Request) -> Response:
 
 def _site_filters(query: str) -> dict[str, Any]:
     """Return a query's `site:` filters, and the rest of it."""
-    parts = query.split()
-    sites = [part for part in parts if part.lower().startswith("site:")]
-    return {"sites": sites, "unfiltered": " ".join(part for part in parts if part not in sites)}
+    rest = " ".join(_SITE_FILTER.sub("", query).split())
+    return {"sites": _SITE_FILTER.findall(query), "unfiltered": rest}

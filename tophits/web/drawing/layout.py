@@ -10,6 +10,7 @@ _SPREADING_STEPS = 6
 _PARTING_STEPS = 60
 _SAMPLE_PIXELS = 14
 _GAP = 5.0
+_LEAST_CLOSENESS = 0.02
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 
 
@@ -17,12 +18,24 @@ def positions(linked: Array, radii: Array, frame: Array) -> Array:
     """Return a centre for each circle within a frame (width, height); `linked` is a 0/1 matrix."""
     if len(radii) == 1:
         return frame[None] / 2
-    points = _least_stress(_distances(linked))
+    return _parted(_framed(_distances(linked), frame), radii, frame)
+
+
+def weighted_positions(closeness: Array, frame: Array) -> Array:
+    """Return points spread over a frame, the nearer as their symmetric `closeness` is higher."""
+    if len(closeness) == 1:
+        return frame[None] / 2
+    # Even unlinked points are only so far apart, so that none is flung to the edge.
+    lengths = 1 / np.sqrt(closeness / (closeness.max() or 1) + _LEAST_CLOSENESS)
+    return _framed(shortest_path(lengths, directed=False), frame)
+
+
+def _framed(distances: Array, frame: Array) -> Array:
+    points = _least_stress(distances)
     points -= points.mean(axis=0)
     # The long axis of the graph goes along the long side of the frame.
     points = points @ np.linalg.eigh(points.T @ points)[1][:, np.argsort(np.argsort(frame))]
-    points = (0.06 + 0.88 * _stretched(points)) * frame
-    return _parted(_spread(points, frame), radii, frame)
+    return _spread((0.06 + 0.88 * _stretched(points)) * frame, frame)
 
 
 def _distances(linked: Array) -> Array:

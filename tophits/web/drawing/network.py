@@ -42,11 +42,11 @@ def draw_network(
     centres = positions(linked, radii, frame)
     labels = _labels(marks, centres, radii, frame)
     dots = list(map(Dot, *centres.T.tolist(), radii.tolist(), marks, labels))
-    drawn = strongest(links, _LINES_PER_NODE * len(marks))
+    drawn = _strongest(links, _LINES_PER_NODE * len(marks))
     return Drawing(width, height, lines_between(dots, drawn), dots)
 
 
-def strongest(links: Mapping[tuple[int, int], float], count: int) -> dict[tuple[int, int], float]:
+def _strongest(links: Mapping[tuple[int, int], float], count: int) -> dict[tuple[int, int], float]:
     """Keep `count` links: first the heaviest of each node, so that none looks unlinked."""
     pairs = sorted(links, key=lambda pair: (-links[pair], pair))
     own = {end: pair for pair in reversed(pairs) for end in pair}

@@ -4,14 +4,15 @@ import unicodedata
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-#: The size of a label. The style sheet sets the same, in a face with the widths of Helvetica.
+#: The size of a label. The style sheet sets the same.
 FONT = 12.0
 #: The height of a line of text, in ems.
 LINE = 1.25
 #: The width of the drawing for a large screen, and of that for a phone.
 WIDE, NARROW = 1080, 340
 
-_EMS = {0.28: "iljtfI.,:;!|'/\\[] ", 0.36: '()-r"`{}*', 0.85: "mwM", 1.02: "W@%…—\ufffd"}
+# As in DejaVu Sans, the widest of the faces that a browser may fall back on.
+_EMS = {0.31: "iljI.,:;!|'/\\ ", 0.41: 'tf()[]-r"`', 0.9: "mwM", 1.02: "W@%…—\ufffd"}
 _WIDTHS = {letter: ems for ems, letters in _EMS.items() for letter in letters}
 
 
@@ -31,6 +32,7 @@ class Label(NamedTuple):
     x: float
     y: float
     text: str
+    style: str = ""
 
 
 class Dot(NamedTuple):
@@ -52,23 +54,23 @@ class Line(NamedTuple):
     weight: float
 
 
-class Island(NamedTuple):
-    """A round group of dots, with lines of text beneath it."""
+class Bubble(NamedTuple):
+    """A circle with lines of text across it. `ring` gives CSS classes their shares of its rim."""
 
-    shore: Dot
-    dots: list[Dot]
-    captions: list[Label]
+    circle: Dot
+    caption: list[Label]
+    ring: dict[str, float]
 
 
 @dataclass(frozen=True)
 class Drawing:
-    """Lines join `dots` or, if there are any, `islands`."""
+    """Lines join `dots` or, if there are any, `bubbles`."""
 
     width: int
     height: int
     lines: list[Line]
     dots: list[Dot] = field(default_factory=list)
-    islands: list[Island] = field(default_factory=list)
+    bubbles: list[Bubble] = field(default_factory=list)
 
 
 def text_width(text: str, font: float = FONT) -> float:
@@ -90,5 +92,5 @@ def fitted(text: str, width: float, font: float = FONT) -> str:
 def _ems(letter: str) -> float:
     if unicodedata.east_asian_width(letter) in "WF":
         return 1.2
-    usual = 0.56 if letter.isascii() else 0.68
-    return _WIDTHS.get(letter, usual + 0.18 * letter.isupper())
+    usual = 0.62 if letter.isascii() else 0.7
+    return _WIDTHS.get(letter, usual + 0.1 * letter.isupper())

@@ -11,6 +11,7 @@
   const script = document.currentScript;
   const server = new URL("../", script.src);
   const options = script.dataset;
+  const filter = options.site ? `site:"${options.site}" ` : "";
   const count = Math.min(Math.max(parseInt(options.count, 10) || 6, 1), 20);
 
   function element(tag, name, ...children) {
@@ -23,7 +24,7 @@
   }
 
   function address(path, typed, more = {}) {
-    const q = options.site ? `site:${options.site} ${typed}` : typed;
+    const q = filter + typed;
     return new URL(`${path}?${new URLSearchParams({ q, ...more })}`, server);
   }
 
@@ -117,7 +118,7 @@
     async ask(exact = false) {
       const typed = this.input.value;
       const { signal } = (this.asking = new AbortController());
-      const more = exact ? { exact } : {};
+      const more = exact ? { exact } : { partial: true };
       try {
         const url = address("api/search", typed, { n: count + 4, ...more });
         const reply = await fetch(url, { signal });
@@ -154,7 +155,7 @@
         rows.push(option(address("search", typed, more), "action", "See all results"));
       }
       if (answer.corrected) {
-        const meant = answer.corrected.replace(options.site ? `site:${options.site} ` : "", "");
+        const meant = answer.corrected.replace(filter, "");
         said.append(" for ", element("strong", "", meant));
         const href = address("search", typed, { exact: true });
         const insist = option(href, "action", `Search instead for “${typed.trim()}”`);

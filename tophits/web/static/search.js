@@ -10,7 +10,7 @@
 
   async function refresh() {
     const { signal } = (asking = new AbortController());
-    const url = `${box.form.action}?${new URLSearchParams(new FormData(box.form))}`;
+    const url = `${box.form.action}?${new URLSearchParams(new FormData(box.form))}&partial=true`;
     let text;
     try {
       text = await (await fetch(url, { signal })).text();
