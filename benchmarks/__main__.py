@@ -21,6 +21,7 @@ USUAL = {
     "hits": "solving:hits_rows",
     "als": "solving:als_rows",
     "greedy": "solving:greedy_rows",
+    "tucker": "solving:tucker_rows",
     "query": "querying:query_rows",
     "startup": "querying:startup_rows",
 }

@@ -8,7 +8,7 @@ from benchmarks.processes import isolated
 from benchmarks.querying import WORD
 from benchmarks.ranking import compare_hits, compare_pagerank
 from benchmarks.table import Check, Goal, Row
-from benchmarks.tensors import compare_als, compare_greedy
+from benchmarks.tensors import compare_als, compare_greedy, pyttb_tucker_sweeps, tucker_sweeps
 from benchmarks.workspace import reading
 from tophits.analysis import SparseTensor
 from tophits.index.links.graph import endorsed
@@ -40,6 +40,24 @@ def greedy_rows(workspace):
     for name, tensor in _tensors(workspace):
         result = isolated(compare_greedy, tensor)
         yield _row(f"Greedy PARAFAC, {name}", "NumPy", result, 8, ("difference in fit", 1e-4))
+
+
+def tucker_rows(workspace):
+    """pyttb needs 400 GB for the usual Zipf tensor, so it gets as many nonzeros in a small cube."""
+    entries = workspace.scaled(500_000)
+    small = zipf_tensor(max(workspace.scaled(1_000), 60), entries)
+    (peer, peer_fit), _ = isolated(pyttb_tucker_sweeps, small)
+    (ours, fit), memory = isolated(tucker_sweeps, small)
+    apart = abs(fit - peer_fit)
+    check = Check(apart <= 1e-6, f"difference in fit {apart:.1e}, of 1e-06 allowed")
+    stage = f"Tucker sweep, Zipf ({entries:,} nonzeros, {small.shape[0]:,}³)"
+    yield Row(stage, "pyttb", ours, peer, Goal(faster=10, memory=1e9), check, memory)
+    large = zipf_tensor(workspace.scaled(50_000), entries)
+    (seconds, _), memory = isolated(tucker_sweeps, large)
+    stage = f"Tucker sweep, Zipf ({entries:,} nonzeros, {large.shape[0]:,}³)"
+    yield Row(
+        stage, "ours, on the small cube", seconds, ours, Goal(within=5, memory=1e9), None, memory
+    )
 
 
 def page_tensor(db):

@@ -1,4 +1,4 @@
-"""CP-ALS beside pyttb, and greedy PARAFAC beside plain NumPy.
+"""CP-ALS and Tucker beside pyttb, and greedy PARAFAC beside plain NumPy.
 
 The disagreement is the difference between the two fits. The peers run with one BLAS thread: their
 time goes on indexing, and on a busy machine more threads slow them several times over.
@@ -11,7 +11,7 @@ import numpy as np
 import pyttb
 
 from benchmarks.comparison import Comparison, timed
-from tophits.analysis import SparseTensor, cp_als, greedy_parafac
+from tophits.analysis import SparseTensor, cp_als, greedy_parafac, tucker
 from tophits.analysis.tensors.als import solve_als
 from tophits.analysis.tensors.contractions import CompactedTensor
 from tophits.analysis.tensors.greedy import MAX_STEPS, TOLERANCE
@@ -46,6 +46,28 @@ def _pyttb_als(tensor, guess, sweeps):
     with serial_blas():
         *_, report = pyttb.cp_als(data, RANK, init=start, maxiters=sweeps, stoptol=0, printitn=0)
     return time.perf_counter() - started, float(report["fit"])
+
+
+def tucker_sweeps(tensor, sweeps=2):
+    """Return the seconds of one sweep, with all set-up shared among them, and the fit."""
+    tucker(SparseTensor.from_dense(np.ones((2, 2, 2))), 1)
+    start = _tucker_start(tensor)
+    seconds, found = timed(lambda: tucker(tensor, RANK, start=start, tolerance=0, max_steps=sweeps))
+    return seconds / found.steps, found.fit
+
+
+def pyttb_tucker_sweeps(tensor, sweeps=2):
+    """The same from pyttb, which holds a dense array of RANK numbers for each pair of indices."""
+    data = pyttb.sptensor(tensor.coords.T.astype(int), tensor.values[:, None], tensor.shape)
+    start = _tucker_start(tensor)
+    with serial_blas():
+        seconds, found = timed(lambda: pyttb.tucker_als(data, RANK, 0, sweeps, None, start, 0))
+    return seconds / sweeps, float(found[2]["fit"])
+
+
+def _tucker_start(tensor):
+    random = np.random.default_rng(0)
+    return [random.random((size, RANK)) for size in tensor.shape]
 
 
 def compare_greedy(tensor, repeats=2, extrapolate=True):

@@ -1,12 +1,14 @@
 """Folders: of built pages, and of archives."""
 
 import gzip
+import json
 import os
 
 import pytest
 
 import tophits
 from tests.archives import SITE, http, numbered, record
+from tests.extract.pdfs import pdf
 from tophits.extract.options import ExtractOptions
 from tophits.importers import import_files
 
@@ -102,3 +104,15 @@ def test_selectors_reach_folders_archives_and_json(stored, tmp_path):
     import_files(stored.path, paths, base_url=SITE, options=ExtractOptions(ignore=".ad"))
 
     assert stored.texts() == {SITE + name: "kept" for name in ("a", "b.html", "c")}
+
+
+@pytest.mark.parametrize(("flags", "pages"), [([], 3), (["--no-pdf"], 0)])
+def test_pdfs_are_read_in_folders_archives_and_alone(command_line, tmp_path, flags, pages):
+    body = pdf(["Harbour dues"], title="Tides")
+    archived = record(SITE + "a.pdf", http(body, kind="application/pdf"))
+    write(tmp_path, {"a.warc": archived, "site/b.pdf": body, "c.pdf": body})
+    options = ["--base-url", SITE, "--no-index", "--format", "json", *flags]
+
+    report = json.loads(command_line("import", "a.warc", "site", "c.pdf", *options).out)
+
+    assert (report["pages"], report["skipped"].get("not-html", 0)) == (pages, 3 - pages)

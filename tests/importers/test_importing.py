@@ -168,6 +168,8 @@ def test_a_line_past_the_limit_costs_only_itself(stored, monkeypatch):
         {"fetched_at": "2004-03-01T02:00:00+02:00", "date": "1999"},
         {"timestamp": "20040301000000"},
         {"timestamp": 1078099200000},
+        {"date": "March 1, 2004"},
+        {"date": "01.03.2004"},
         {"date": "Mon, 01 Mar 2004 00:00:00 GMT"},
     ],
 )

@@ -62,6 +62,16 @@ def test_a_graph_in_two_files_gets_its_names(stored, tmp_path, files, named):
     assert ("alone.org",) in stored.rows("SELECT url FROM listed_nodes JOIN urls USING (id)")
 
 
+def test_reversed_hosts_may_end_in_one_letter(stored):
+    stored.take("0\tcom.a\n1\torg.b\n", "0\t1\n")
+
+    assert stored.links("s.url, t.url") == [("a.com", "b.org")]
+
+
+def test_a_missing_weight_may_be_spelled_as_r_and_numpy_do():
+    assert read("from,to,weight\na,b,NA\nb,c,nan\n") == [Edge("a", "b"), Edge("b", "c")]
+
+
 @pytest.mark.parametrize("columns", [None, ["who", "whom"], ["source", "target"]])
 @pytest.mark.parametrize("ends", [("ann", "bob", "cy"), (5, 7, 9), (A, B, C)])
 @pytest.mark.parametrize("index", [[0, 1], [12, 4]])
@@ -154,6 +164,7 @@ LEGACY = [
     ("cp1251", "Привет"),
     ("cp1251", "Московский университет и его библиотека"),
     ("gbk", "你好世界"),
+    ("gbk", "博客的地点和步骤"),
     ("koi8_r", "Новости науки"),
     ("cp1251", "Он и я"),
 ]

@@ -44,8 +44,12 @@ def captured(path):
 def test_an_archive_gives_the_pages_and_redirects_that_warcio_finds(stored, name, count):
     report = import_files(stored.path, [shared(f"warc/{name}")])
 
-    assert (set(stored.texts()), set(stored.redirects())) == captured(shared(f"warc/{name}"))
-    assert (report.pages, report.problems, bool(report.notes)) == (count, (), count == 0)
+    rows = stored.rows("SELECT url FROM redirects JOIN urls ON id = source WHERE status = 200")
+    stubs = {url for (url,) in rows}  # pages that only refresh to another
+    found = set(stored.texts()) | stubs, set(stored.redirects()) - stubs
+    assert found == captured(shared(f"warc/{name}"))
+    assert (report.pages + len(stubs), report.problems) == (count, ())
+    assert bool(report.notes) == (count == 0)
 
 
 @pytest.mark.parametrize(

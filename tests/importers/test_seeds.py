@@ -49,6 +49,7 @@ def test_seed_lists_as_people_save_them(saved, content):
     "content",
     [
         f"url,category\n{A},Zoë's blog\n{B},\n",
+        f"url,category\n{A},Zoë's\tblog\0\n{B},\nTotal,2\n",
         f"URL;Category\r\n{A};Zoë's blog\r\n{B}\r\n".encode("cp1252"),
         f"sep=;\nSites to read, 2024;\n\nCategory;Website\nZoë's blog;{A}\n;{B}\n;\n",
         f"category\tlink\nZoë's blog\t{A}\n\t{B}\n".encode("utf-16"),

@@ -5,7 +5,7 @@ import re
 _ACCENT_RUN = re.compile(rb"[\x80-\xff]{3,}|[\x81-\x83\x8d\x8f\x90\x9d]")
 _WHOLE_WORD = re.compile(rb"(?<![A-Za-z\x80-\xff])[\xc0-\xff]{2}(?![A-Za-z\x80-\xff])")
 _HIGH_BYTES = re.compile(rb"[\x80-\xff]+")
-_COMMON_HANZI = re.compile(rb"(?:[\xa1\xa3\xb0-\xd7][\xa1-\xfe])+")
+_COMMON_HANZI = re.compile(rb"(?:[\xa1\xa3\xa8\xb0-\xd7][\xa1-\xfe])+")
 _CYRILLIC_WORD = re.compile("[«А-ЯЁ]*[а-яё]*[»—–…]?")
 _COMMON_CYRILLIC = frozenset("оеаинтсрвл")
 # With fewer bytes than this outside ASCII, charset-normalizer is often wrong.
@@ -54,10 +54,9 @@ def _evident_encoding(runs: list[bytes]) -> str | None:
         is_lower = 2 * sum(map(str.islower, letters)) >= len(letters)
         if is_common and is_lower and all(map(_CYRILLIC_WORD.fullmatch, words)):
             return codec
-    # Korean has the same first bytes, up to 0xC8.
-    if all(map(_COMMON_HANZI.fullmatch, runs)) and max(b"".join(runs)[::2]) > 0xC8:
-        return "gb18030"
-    return None
+    # Korean has the same first bytes up to 0xC8, but it puts spaces between its words.
+    is_not_korean = max(b"".join(runs)[::2]) > 0xC8 or max(map(len, runs)) >= 16
+    return "gb18030" if is_not_korean and all(map(_COMMON_HANZI.fullmatch, runs)) else None
 
 
 def is_mostly_utf8(data: bytes) -> bool:

@@ -19,6 +19,7 @@ _DECLARED_SEPARATOR = re.compile(r'"?sep=.?"?', re.IGNORECASE)
 # A comma or a semicolon can be part of a URL, so it ends a cell only before a blank or another URL.
 _CELL_BREAK = re.compile(r'[\t"]|[,;]\s+|[,;]+$|[,;](?=https?://)|\s+(?=https?://)')
 _TAG_WORDS = re.compile(r"(?:[^\W\d_][\w &'+-]*)?")
+_TOTAL = re.compile(r"(?:grand )?total:?|summe|sum", re.IGNORECASE)
 _SEPARATORS = "\t;,|"
 
 
@@ -38,9 +39,9 @@ def read_name_list(path: Path) -> list[NamedRow]:
     """
     lines = _lines(path)
     first = next((at for at, (_, line) in enumerate(lines) if _has_address(line)), None)
-    for separator in _SEPARATORS:
-        table = list(rows(lines, separator))
-        header, body = _parts(table, None if first is None else lines[first][0])
+    start = None if first is None else lines[first][0]
+    readings = [(*_parts(list(rows(lines, mark)), start), mark) for mark in _SEPARATORS]
+    for header, body, separator in sorted(readings, key=lambda reading: not reading[0]):
         if body and (header or _is_headless_table(body, separator)):
             return _table_rows(path, header or [], body, separator)
     return _plain_rows(lines[first or 0 :])
@@ -134,10 +135,14 @@ def _table_rows(path: Path, header: list[str], body: list[Row], separator: str) 
                 f" {width}; put quotes round a cell that holds {separator!r}."
             )
         if cells != header and any(cells[column : column + 1]):
-            row = enumerate(zip(keys, map(unescaped_cell, cells), strict=False))
+            row = enumerate(zip(keys, map(_tag_value, cells), strict=False))
             tags = {key: cell for at, (key, cell) in row if at != column and key and cell}
             found.append(NamedRow(number, unescaped_cell(cells[column]), tags))
-    return found
+    return found[:-1] if found[1:] and _TOTAL.fullmatch(found[-1].name) else found
+
+
+def _tag_value(cell: str) -> str:
+    return " ".join(unescaped_cell(cell).replace("\0", " ").split())
 
 
 def _plain_rows(lines: list[Line]) -> list[NamedRow]:

@@ -4,6 +4,7 @@ import json
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
@@ -29,6 +30,7 @@ _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 _RISKY_ESCAPE = re.compile(r"\\u(?:0000|[dD][89a-fA-F])|\x00")
 _PLACES = {"nav": LinkFlag.NAVIGATION, "header": LinkFlag.HEADER, "footer": LinkFlag.FOOTER}
 _DATE_KEYS = ("fetched_at", "crawl_time", "timestamp", "date")
+_YEAR_LAST = ("%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d %B %Y", "%d %b %Y", "%B %d, %Y", "%b %d, %Y")
 _UNIX_TIME = re.compile(r"(\d{9,10})(?:\d{3})?(?:\.\d+)?")
 
 
@@ -150,10 +152,19 @@ def _date(fields: dict[str, Any], flaws: Counter[str]) -> str | None:
             return timestamp(datetime.fromtimestamp(int(unix[1]), UTC))
         if re.match(r"[A-Za-z]{3},", given):
             given = parsedate_to_datetime(given).isoformat()
+        if len(readings := set(_readings(given))) == 1:
+            return timestamp(readings.pop())
         return period_bounds(given.removesuffix(".0"))[0] if given else None
     except (UsageError, ValueError):
         flaws["bad-date"] += 1
         return None
+
+
+def _readings(date: str) -> Iterator[datetime]:
+    """Yield each day that a date with its year last could mean."""
+    for pattern in _YEAR_LAST if re.search(r"\D\d{4}$", date) else ():
+        with suppress(ValueError):
+            yield datetime.strptime(date, pattern).replace(tzinfo=UTC)
 
 
 def _links(listed: Any, url: str, flaws: Counter[str]) -> list[Link]:

@@ -41,6 +41,16 @@ def test_nodes_and_groups_are_given_by_name():
     assert analysis.hits(authority_links, hub_links=hub_links).authorities["y"] > 0.5
 
 
+def test_communities_and_singular_vectors_are_keyed_by_node():
+    graph = nx.DiGraph(["ax", "bx", "cx", "dy", "ey", "ay"])
+
+    values, _, authorities = analysis.singular_pairs(graph, 2)
+
+    assert values**2 == pytest.approx([4, 2])
+    assert authorities["x"][0] == pytest.approx(0.5**0.5)
+    assert analysis.communities(graph, 1)[0].authorities["x"] == pytest.approx(0.5)
+
+
 def test_labels_of_any_type_are_predicted():
     club = nx.karate_club_graph()
     truth = nx.get_node_attributes(club, "club")

@@ -28,6 +28,7 @@ _SAMPLE_LINES = 300
 _NAME_WORDS = 6
 _YES = ("true", "yes", "1", "y", "x", "vrai", "oui", "wahr", "ja", "verdadero", "vero", "si")
 _NO = ("false", "no", "0", "n", "faux", "non", "falsch", "nein", "falso")
+_MISSING = {"", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "None"}
 _SWITCHES = {"nofollow": LinkFlag.NOFOLLOW, "ugc": LinkFlag.UGC, "sponsored": LinkFlag.SPONSORED}
 _PLACES = {
     **dict.fromkeys(
@@ -173,7 +174,7 @@ class _EdgeTable:
             raise ValueError(f"the row has no {'target' if row['source'] else 'source'}")
         source, target = self._name(row["source"]), self._name(row["target"])
         anchor = self._anchor(text) if (text := row.get("anchor") or row.get("alt")) else ""
-        weight = self._weight(text) if (text := row.get("weight")) else None
+        weight = None if (text := row.get("weight", "")) in _MISSING else self._weight(text)
         if not self._has_details:
             return (Edge(source, target, anchor, 0, weight),)
         return self._of_kind(Edge(source, target, anchor, _flags(row), weight), row.get("kind", ""))

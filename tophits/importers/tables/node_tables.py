@@ -83,9 +83,14 @@ def _layout(path: Path) -> _Layout | None:
         # A third column, in a domain graph, counts hosts.
         numbers = all(cell.isdecimal() for cells in table for cell in (cells[ids], *cells[2:]))
         are_distinct = len({cells[ids] for cells in table}) == len(table)
-        if numbers and are_distinct and 2 * sum(map(is_address, column)) > len(column):
+        addresses = sum(map(_is_host_or_url, column))
+        if numbers and are_distinct and 2 * addresses > len(column):
             return _Layout(separator, ids, names, False, ids == 0 and _are_reversed(column))
     return None
+
+
+def _is_host_or_url(name: str) -> bool:
+    return is_address(name) or bool(name[:1].isalpha() and _HOST.fullmatch(name))
 
 
 def _are_reversed(names: list[str]) -> bool:
