@@ -8,7 +8,7 @@ import click
 
 from tophits.cli import options
 from tophits.cli.meter import meter
-from tophits.cli.output import heading, show, table
+from tophits.cli.output import heading, show, styled, table
 from tophits.collection import Collection
 from tophits.common.dates import shown_dates
 from tophits.common.formatting import counted, shortened
@@ -17,6 +17,9 @@ if TYPE_CHECKING:
     from tophits.reports.changes import Changes
     from tophits.reports.rank_history import PastRank
     from tophits.reports.removal import Removal
+    from tophits.reports.topics import Topics
+
+_TOPICS_IN_FULL = 2
 
 _yes_option = click.option("--yes", is_flag=True, help="Do not ask first.")
 _dry_run_option = click.option("--dry-run", is_flag=True, help="Only count what would go.")
@@ -77,6 +80,31 @@ def print_rank_history(history: "list[PastRank]") -> None:
             (day, p.position, p.total, p.pagerank) for day, p in zip(dates, history, strict=True)
         ]
         table(("as of", "position", "of", "pagerank"), rows)
+
+
+def print_trends(topics: "Topics") -> None:
+    """Print a line for each topic, and for a few topics their leaders period by period."""
+    periods = [each.period for topic in topics[:1] for each in topic.periods]
+    if not periods:
+        return
+    span = f"{periods[0]} to {periods[-1]}"
+    click.echo(styled(f"Each topic's share of the pages of each {topics.over}, {span}", dim=True))
+    rows = []
+    for topic in topics:
+        strengths = [each.strength for each in topic.periods]
+        peak = max(topic.periods, key=lambda each: each.strength)
+        leaders = ", ".join(node.node for node in peak.authorities[:2])
+        shares = (f"{strength:4.0%}" for strength in (strengths[0], strengths[-1]))
+        name = topic.name + " (past)" * (topic.number > topics.total)
+        rows.append((topic.number, shortened(name, 36), sparkline(strengths), *shares, leaders))
+    table(("", "topic", "", periods[0], periods[-1], "authorities at its peak"), rows)
+    for topic in topics if len(topics) <= _TOPICS_IN_FULL else ():
+        heading(topic.name)
+        leading = [
+            (each.period, f"{each.strength:4.0%}", ", ".join(n.node for n in each.authorities[:3]))
+            for each in topic.periods
+        ]
+        table((topics.over or "", "share", "authorities"), leading)
 
 
 def sparkline(values: list[float]) -> str:

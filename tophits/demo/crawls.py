@@ -10,6 +10,7 @@ from tophits.common.progress import OnProgress, Progress, silent
 from tophits.common.urls import host_of, seed_url
 from tophits.config.file import Config
 from tophits.crawler.report import CrawlReport
+from tophits.demo.past import add_past
 from tophits.demo.proxy import serving
 from tophits.demo.web import START, read_web
 from tophits.store.claims import CollectionClaim, claimed
@@ -23,7 +24,7 @@ _KEPT = ("user_agent", "contact", "proxy", "verify_certificates", "allow_hosts",
 
 
 def crawl_isle(collection: Collection, *, on_progress: OnProgress = silent) -> CrawlReport:
-    """Crawl and index the fictional web. Run again, it revisits every page."""
+    """Crawl and index the fictional web, with its past. Run again, it revisits every page."""
     claim = CollectionClaim("demo", START, "in the fictional web")
     with serving(read_web()) as proxy, claimed(collection.path, claim):
         report = collection.crawl(
@@ -31,6 +32,7 @@ def crawl_isle(collection: Collection, *, on_progress: OnProgress = silent) -> C
         )
     if report.ended == "interrupted":
         raise KeyboardInterrupt
+    add_past(collection.path)
     collection.index(on_progress=on_progress)
     return report
 

@@ -8,9 +8,9 @@ from socketserver import ThreadingTCPServer
 from threading import Thread
 
 from tophits.common.errors import TophitsError
-from tophits.demo.web import Answer
+from tophits.demo.web import HttpReply
 
-_NOT_FOUND = Answer(404, {"Content-Type": "text/plain"}, "There is no such page on the isle.\n")
+_NOT_FOUND = HttpReply(404, {"Content-Type": "text/plain"}, "There is no such page on the isle.\n")
 
 
 # Not http.server's own class, which asks the resolver for this machine's name as it starts.
@@ -18,7 +18,7 @@ class _Proxy(ThreadingTCPServer):
     daemon_threads = True
     request_queue_size = 128
 
-    def __init__(self, web: Mapping[str, Answer]) -> None:
+    def __init__(self, web: Mapping[str, HttpReply]) -> None:
         super().__init__(("127.0.0.1", 0), _Handler)
         self.web = web
 
@@ -33,10 +33,10 @@ class _Handler(BaseHTTPRequestHandler):
             super().handle()
 
     def do_GET(self) -> None:
-        answer = self.server.web.get(self.path, _NOT_FOUND)  # a proxy is asked for whole URLs
-        body = answer.body.encode()
-        self.send_response_only(answer.status)
-        for name, value in {**answer.headers, "Content-Length": str(len(body))}.items():
+        reply = self.server.web.get(self.path, _NOT_FOUND)  # a proxy is asked for whole URLs
+        body = reply.body.encode()
+        self.send_response_only(reply.status)
+        for name, value in {**reply.headers, "Content-Length": str(len(body))}.items():
             self.send_header(name, value)
         self.end_headers()
         self.wfile.write(body)
@@ -46,7 +46,7 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 @contextmanager
-def serving(web: Mapping[str, Answer]) -> Iterator[str]:
+def serving(web: Mapping[str, HttpReply]) -> Iterator[str]:
     """Yield the address of a proxy that knows these URLs, and answers 404 to all others."""
     with _Proxy(web) as proxy:
         _check_reachable(proxy)

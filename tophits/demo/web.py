@@ -35,37 +35,48 @@ _PAGE = """\
 """
 
 
-class Answer(NamedTuple):
-    """An HTTP reply."""
+class HttpReply(NamedTuple):
+    """What the server sends for one URL."""
 
     status: int
     headers: dict[str, str]
     body: str = ""
 
 
-def read_web() -> dict[str, Answer]:
-    """Return the answer at each URL of the fictional web."""
-    web = {}
+def read_web() -> dict[str, HttpReply]:
+    """Return the reply at each URL of the fictional web."""
+    return replies(read_sites())
+
+
+def read_sites() -> dict[str, dict[str, str]]:
+    """Return the text at each path of each host."""
+    sites = {}
     for file in sorted(files("tophits.demo").joinpath("sites").iterdir(), key=str):
-        for host, texts in yaml.safe_load(file.read_text(encoding="utf-8")).items():
-            menu = _menu(texts)
-            for path, text in texts.items():
-                web[f"http://{host}{path}"] = _answer(path, text, menu)
+        sites |= yaml.safe_load(file.read_text(encoding="utf-8"))
+    return sites
+
+
+def replies(sites: dict[str, dict[str, str]]) -> dict[str, HttpReply]:
+    """Return the reply at each URL of these sites."""
+    web = {}
+    for host, texts in sites.items():
+        menu = _menu(texts)
+        web |= {f"http://{host}{path}": _reply(path, text, menu) for path, text in texts.items()}
     return web
 
 
-def _answer(path: str, text: str, menu: str) -> Answer:
+def _reply(path: str, text: str, menu: str) -> HttpReply:
     if text.startswith(_REDIRECT):
-        return Answer(301, {"Location": text.removeprefix(_REDIRECT)})
+        return HttpReply(301, {"Location": text.removeprefix(_REDIRECT)})
     if path.endswith(".txt"):
-        return Answer(200, {"Content-Type": "text/plain; charset=utf-8"}, text)
+        return HttpReply(200, {"Content-Type": "text/plain; charset=utf-8"}, text)
     title, _, rest = text.partition("\n")
     body, _, side = rest.partition(_SIDEBAR)
     sidebar = f"<aside>{_blocks(side)}</aside>" if side else ""
     page = _PAGE.format(
         title=escape(title), menu=menu, body=_blocks(body), sidebar=sidebar, start=START
     )
-    return Answer(200, {"Content-Type": "text/html; charset=utf-8"}, page)
+    return HttpReply(200, {"Content-Type": "text/html; charset=utf-8"}, page)
 
 
 def _menu(texts: dict[str, str]) -> str:

@@ -12,8 +12,8 @@ from tophits.index.reader import Index
 from tophits.store import crawled, past_ranks
 from tophits.store.past_ranks import LevelRanks
 
-# A score that moves by less than this share has neither risen nor fallen.
-_STEADY = 0.01
+# The least share by which a score must move: if the node changes places, and if it keeps its own.
+_STEADY, _STEADY_IN_PLACE = 0.01, 0.1
 # Stored scores have seven digits, and equal ones may differ in the last.
 _TIE = 1e-6
 
@@ -75,7 +75,9 @@ def find_movers(
     means = [scores[0] * len(before.scores), scores[1] * len(after.scores)]
     found = []
     for kind, low, high in (("rose", 0, 1), ("fell", 1, 0)):
-        kept_place = (places[high] == places[low]) & (means[high] > means[low] * (1 + _STEADY))
+        kept_place = (places[high] == places[low]) & (
+            means[high] > means[low] * (1 + _STEADY_IN_PLACE)
+        )
         moved = (scores[high] > scores[low] * (1 + _STEADY)) & (
             (places[high] < places[low]) | kept_place
         )

@@ -54,6 +54,13 @@ class Status(Report):
         """`crawl_settings` as they would be typed."""
         return _as_flags(self.crawl_settings)
 
+    @property
+    def trend_unit(self) -> str | None:
+        """The year or the month, if there are enough periods for topics to have a course."""
+        if len(self.periods) < (2 if self.versions else 3):
+            return None
+        return {4: "year", 7: "month"}.get(len(self.periods[0].period))
+
     def _rows(self) -> Iterator[tuple[Any, ...]]:
         for name in ("pages", "links", "hosts", "known_hosts", "queued"):
             yield "total", name, getattr(self, name), ""

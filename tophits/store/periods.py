@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, TypeAlias
 Unit: TypeAlias = Literal["year", "month", "day"]
 
 END_OF_TIME = "9999-99"
-_LENGTHS: dict[Unit, int] = {"year": 4, "month": 7, "day": 10}
+LENGTHS: dict[Unit, int] = {"year": 4, "month": 7, "day": 10}
 # A run whose captures span more than this is an archive of many crawls.
 _LONGEST_CRAWL = timedelta(days=45)
 # A URL that only ever failed was not captured, and may carry the date of the attempt.
@@ -35,7 +35,7 @@ def periods(connection: sqlite3.Connection, unit: Unit | None = None) -> list[Pe
         " WHERE date != '' GROUP BY 1 ORDER BY 1"
     ).fetchall()
     found: dict[str, Period] = {}
-    for length in [_LENGTHS[unit]] if unit else _LENGTHS.values():
+    for length in [LENGTHS[unit]] if unit else LENGTHS.values():
         found = {}
         for day, captures, last in days:
             name = day[:length]
@@ -72,7 +72,7 @@ def previous_crawl(connection: sqlite3.Connection, until: str) -> str | None:
     if len(crawls) > 1:
         return crawls[-2]
     newest = last_change(connection, until) or ""
-    for unit, length in _LENGTHS.items():
+    for unit, length in LENGTHS.items():
         earlier = [held.last for held in periods(connection, unit) if held.last < newest[:length]]
         if earlier:
             return earlier[-1]

@@ -1,0 +1,1 @@
+"""Topics over time: a page × authority × term × period tensor, its fit, and the answer."""
