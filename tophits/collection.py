@@ -113,10 +113,19 @@ class Collection:
         base_url: str | None = None,
         index: bool = True,
         on_progress: OnProgress = silent,
+        **settings: Any,
     ) -> ImportReport:
-        """Import archives, JSON Lines, edge lists, or HTML folders under `base_url`; then index."""
+        """Import archives, JSON Lines, edge lists, graphs, or folders at `base_url`; then index.
+
+        Of the crawl's settings, `pdf`, `select` and `ignore` apply.
+        """
+        from tophits.importers.importing import extract_options
+
+        if hasattr(files, "columns") or hasattr(files, "is_directed"):
+            raise UsageError("Give a data frame or a graph to import_data; this takes files.")
+        options = extract_options(self.config.crawl, settings)
         with reserved(self.path):
-            report = self._backend.import_files(listed(files), base_url, on_progress)
+            report = self._backend.import_files(listed(files), base_url, options, on_progress)
             if index:
                 self._backend.update(self.config, on_progress)
         return report

@@ -1,5 +1,6 @@
 """An index that was updated step by step against one that was built afresh."""
 
+import os
 import shutil
 import sqlite3
 import tempfile
@@ -8,14 +9,21 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import tophits
 from tests.archives import http, record
+from tests.crawler.conftest import plain_environment, serve
+from tophits.index import update
 from tophits.index.reader import Index
+from tophits.index.reuse import kept_links, segments
 from tophits.index.reuse.inflections import inflections_of
 from tophits.index.text import build as text_build
+from tophits.reports.topics import member_rows
+from tophits.store import chunked_arrays
+
+__all__ = ["plain_environment", "serve"]
 
 SITES = ["a.example", "b.example", "c.example"]
 URLS = [f"http://{site}/{path}" for site in SITES for path in ("", "p", "d/", "d/index.html")]
@@ -43,6 +51,9 @@ QUERIES = [
     "runing",
     "example",
 ]
+QUICK = {"index": {"preset": "paper", "topics": 1}}
+# Arrays whose layout depends on the steps that led to the index.
+OWN = ("base.", "recent.", "inflections.", "url_links.", "topics.", "members.", "tensor.")
 
 texts = st.lists(st.sampled_from(WORDS), max_size=4).map(" ".join)
 links = st.builds(
@@ -60,8 +71,27 @@ pages = st.builds(
 ).map(http)
 redirects = st.sampled_from(URLS).map(lambda to: http("", f"Location: {to}", status="301 Moved"))
 replies = st.one_of(pages, pages, pages, redirects, st.just(http("", status="404 Not Found")))
-imports = st.dictionaries(st.sampled_from(URLS), replies, min_size=1, max_size=6)
-decisions = st.tuples(st.sampled_from(["drop", "keep"]), st.sampled_from(SITES))
+# A redirect to itself is a failed fetch, which does not replace a page.
+imports = (
+    st.dictionaries(st.sampled_from(URLS), replies, min_size=1, max_size=6)
+    .map(lambda found: {u: r for u, r in found.items() if f"Location: {u}\r".encode() not in r})
+    .filter(bool)
+)
+decisions = st.tuples(st.sampled_from(["drop", "keep"]), st.sampled_from(SITES[:2])) | st.just(
+    ("merge", SITES[2])
+)
+
+
+@pytest.fixture(autouse=True, scope="module")
+def as_if_large():
+    """Update whatever the size, with chunks and blocks that are small enough to be many."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(update, "SMALL_LINKS", 0)
+        patch.setattr(update, "MOST_CHANGE", 1000)
+        patch.setattr(kept_links, "_SOURCES_PER_BLOCK", 8)
+        for module in (chunked_arrays, segments):
+            patch.setattr(module, "CHUNK_BYTES", 64)
+        yield
 
 
 def import_replies(collection, dated_replies, **options):
@@ -85,14 +115,13 @@ def answers(collection):
 
 
 def stored_index(path):
-    """Return the arrays and the vocabulary, with the inflections in a standard order."""
+    """Return the arrays as a reader sees them, apart from the topics', and the vocabulary."""
     with closing(sqlite3.connect(path)) as connection:
         index = Index(connection)
-        sql = "SELECT name FROM index_arrays WHERE name NOT LIKE 'inflections.%'"
-        found = {name: index.array(name).tolist() for (name,) in connection.execute(sql).fetchall()}
-        found["inflections"] = sorted(
-            zip(*inflections_of(index, np.arange(index.size())), strict=True)
-        )
+        names = [name for (name,) in connection.execute("SELECT name FROM index_arrays")]
+        found = {name: index.array(name).tolist() for name in names if not name.startswith(OWN)}
+        for node in range(index.size()):
+            found[node] = sorted(zip(*inflections_of(index, np.array([node])), strict=True))
         for table in ("index_terms", "index_words"):
             found[table] = connection.execute(f"SELECT * FROM {table}").fetchall()
         return found
@@ -105,38 +134,44 @@ def assert_as_if_rebuilt(collection):
     assert stored_index(collection.path) == stored_index(full.path)
 
 
-def fresh_answers(path, captures, dropped):
+def decide(collection, verb, site):
+    if verb == "merge":
+        collection.define_site("z.example", [site, "far.example"])
+    else:
+        (collection.drop_sites if verb == "drop" else collection.keep_sites)(site)
+
+
+def fresh_answers(path, captures, decided):
     """Answer from a collection that never held anything but each URL's last capture."""
     last = {url: (url, year, reply) for url, year, reply in sorted(captures, key=lambda c: c[1])}
-    with tophits.open(path) as fresh:
+    with tophits.open(path, QUICK) as fresh:
         import_replies(fresh, last.values(), index=False)
-        if dropped:
-            fresh.drop_sites(sorted(dropped))
+        for decision in decided:
+            decide(fresh, *decision)
         fresh.index()
         return answers(fresh)
 
 
-@settings(max_examples=12)
-@given(imports, st.lists(imports | decisions, min_size=2, max_size=5), st.permutations(range(5)))
+@settings(max_examples=int(os.environ.get("EXAMPLES", 10)), phases=[Phase.generate])
+@given(imports, st.lists(imports | decisions, min_size=3, max_size=6), st.permutations(range(6)))
 def test_any_sequence_of_changes_answers_as_a_fresh_build_of_that_state(first, steps, years):
-    with tempfile.TemporaryDirectory() as folder, tophits.open(Path(folder, "a.db")) as collection:
+    with tempfile.TemporaryDirectory() as place, tophits.open(Path(place, "a.db"), QUICK) as web:
         homes = {f"http://{site}/home": http("<p>welcome</p>") for site in SITES}
-        captures = [(url, 2000, reply) for url, reply in (homes | first).items()]
-        dropped = set()
-        import_replies(collection, captures)
+        captures, decided = [(url, 2000, reply) for url, reply in (homes | first).items()], []
+        import_replies(web, captures)
         for step, year in zip(steps, years, strict=False):
             if isinstance(step, dict):
                 captures += (new := [(url, 2001 + year, reply) for url, reply in step.items()])
-                import_replies(collection, new)
-            elif step[0] == "drop":
-                dropped.add(step[1])
-                collection.drop_sites(step[1])
+                import_replies(web, new)
             else:
-                dropped.discard(step[1])
-                collection.keep_sites(step[1])
+                decided.append(step)
+                decide(web, *step)
 
-        assert answers(collection) == fresh_answers(Path(folder, "b.db"), captures, dropped)
-        assert_as_if_rebuilt(collection)
+        assert answers(web) == fresh_answers(Path(place, "now.db"), captures, decided)
+        assert_as_if_rebuilt(web)
+        web.index(as_of="2003")
+        earlier = [capture for capture in captures if capture[1] <= 2003]
+        assert answers(web) == fresh_answers(Path(place, "then.db"), earlier, decided)
 
 
 @pytest.fixture
@@ -202,3 +237,76 @@ def test_an_update_keeps_the_last_settings_unless_the_config_has_others(collecti
         assert configured.search("pages", exact=True).total == 22
     with closing(sqlite3.connect(collection.path)) as connection:
         assert Index(connection).fact("pagerank")["settings"]["damping"] == 0.5
+
+
+def test_links_with_weights_are_updated_too(collection, tmp_path):
+    for rows in ("x,y,,2.5\nx,z,,1\n", "y,x,,\n"):
+        (tmp_path / "edges.csv").write_text(f"source,target,anchor,weight\n{rows}")
+        collection.import_files(tmp_path / "edges.csv")
+
+        assert_as_if_rebuilt(collection)
+
+
+def test_a_refresh_updates_the_index(tmp_path, serve, plain_environment, tokenised):
+    site = serve({"/": "<title>home</title><a href=a>a</a>", "/a": "<title>a</title>owls"})
+    with tophits.open(tmp_path / "a.db") as web:
+        web.crawl(site.url, delay=0)
+        tokenised.clear()
+        site.routes["/a"] = "<title>a</title>herons"
+        web.crawl(refresh=True, delay=0)
+
+        assert tokenised == ["a"]
+        assert (web.search("herons").total, web.search("owls", exact=True).total) == (1, 0)
+        assert_as_if_rebuilt(web)
+
+
+def test_a_large_change_or_a_small_collection_gets_a_full_build(collection, tokenised, monkeypatch):
+    monkeypatch.setattr(update, "MOST_CHANGE", 0.25)
+    import_replies(collection, map(linking, range(20, 30)))
+    assert len(tokenised) == 30
+
+    monkeypatch.setattr(update, "SMALL_LINKS", 100)
+    import_replies(collection, [linking(30)])
+    assert len(tokenised) == 30 + 31
+
+
+SUBJECTS = {
+    "bread": "flour yeast oven crust rye knead",
+    "stars": "comet orbit moon lens nebula sun",
+}
+
+
+def about(subject, site, number):
+    words = SUBJECTS[subject].split()
+    said = " ".join(words[(number + step) % 6] for step in (0, 1, 3, site))
+    link = f'<a href="http://{subject}{(site + 1) % 4}.example/0">{words[number % 6]}</a>'
+    html = f"<title>{said}</title><p>{said} {site}{number}</p>{link}"
+    return f"http://{subject}{site}.example/{number}", 2000, http(html)
+
+
+@pytest.mark.parametrize("options", [{}, {"level": "page"}, {"solver": "tucker"}], ids=str)
+def test_topics_are_carried_forward_until_much_has_changed(tmp_path, options):
+    with tophits.open(tmp_path / "a.db") as web:
+        pages = [about(s, site, n) for s in SUBJECTS for site in range(4) for n in range(6)]
+        import_replies(web, [*pages, about("bread", 4, 1)], index=False)
+        web.index(topics=2, **options)
+        before = {topic.name: {node.node for node in topic.authorities} for topic in web.topics()}
+        new = [about("stars", 0, 6), ("http://a.example/", 2000, about("bread", 1, 1)[2])]
+        import_replies(web, new)
+        web.drop_sites("bread4.example")
+
+        after = {topic.name: {node.node for node in topic.authorities} for topic in web.topics()}
+        assert after.keys() == before.keys()
+        assert all(after[name] >= {n for n in before[name] if "bread4" not in n} for name in after)
+        with closing(sqlite3.connect(web.path)) as connection:
+            index = Index(connection)
+            assert index.fact("topics_carried")["changed_pages"] == 3
+            topic = {page: number for page, number, _ in member_rows(index)}
+        assert topic["http://stars0.example/6"] == topic["http://stars1.example/0"]
+        assert topic["http://a.example/"] == topic["http://bread1.example/0"]
+        assert topic["http://a.example/"] != topic["http://stars0.example/6"]
+        assert not any("bread4" in name for name in (*topic, *web.tensor().nodes))
+        assert web.status().topics_from
+
+        import_replies(web, [about("stars", 1, number) for number in range(6, 10)])
+        assert web.status().topics_from is None

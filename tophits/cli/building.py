@@ -34,6 +34,7 @@ _ENDINGS = {
     "finished": "run the same command later to try them",
 }
 
+_NOT_FOR_IMPORTS = tuple(vars(CrawlSettings()).keys() - {"pdf", "select", "ignore"})
 _index_option = click.option("--index/--no-index", default=True, help="Index afterwards, or not.")
 _json_option = click.option(
     "--format", "output", type=click.Choice(["table", "json"]), default="table"
@@ -88,15 +89,17 @@ def crawl_command(
 @options.command("import", cluster=True)
 @click.argument("files", nargs=-1, required=True)
 @click.option("--base-url", metavar="URL", help="Where a folder of HTML stands on the web.")
+@options.setting_options(CrawlSettings, without=_NOT_FOR_IMPORTS)
 @_index_option
 @quiet_option
 @_json_option
 def import_command(
     collection: Collection, index: bool, quiet: bool, output: str, **request: Any
 ) -> None:
-    """Import web archives or link lists, then index.
+    """Import web archives, link lists or graphs, then index.
 
-    Reads WARC, ARC, WAT and WACZ; JSON Lines; edge lists as CSV or TSV; and folders of HTML.
+    Reads WARC, ARC, WAT and WACZ; JSON Lines; edge lists as CSV, TSV or workbooks; GEXF, GraphML,
+    GML, Pajek and Matrix Market; Common Crawl's host graphs; and folders of HTML or of archives.
     """
     _reserve(collection)
     with meter(quiet=quiet) as progress:

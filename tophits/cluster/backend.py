@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from tophits.config.crawl import CrawlSettings
     from tophits.config.file import Config
     from tophits.crawler.report import CrawlReport
+    from tophits.extract.options import ExtractOptions
     from tophits.importers import ImportReport
     from tophits.index.reader import Index
     from tophits.index.report import IndexReport
@@ -51,19 +52,21 @@ class Backend:
             return crawl_on_workers(tasks, self._path, seeds, settings, report)
 
     def import_files(
-        self, files: list[str], base_url: str | None, report: OnProgress
+        self, files: list[str], base_url: str | None, options: ExtractOptions, report: OnProgress
     ) -> ImportReport:
         """On a cluster, a file may also be an fsspec URL, with wildcards."""
         from tophits.importers.importing import import_files
 
         if not (tasks := self.cluster()):
             paths = [Path(file) for file in files]
-            return import_files(self._path, paths, base_url=base_url, on_progress=report)
+            return import_files(
+                self._path, paths, base_url=base_url, options=options, on_progress=report
+            )
         from tophits.cluster.importing import WorkerSources
         from tophits.cluster.sources import find_sources
         from tophits.importers.importing import import_sources
 
-        found = find_sources(files, base_url)
+        found = find_sources(files, base_url, options)
         with self._on_cluster(tasks) as runner:
             sources = WorkerSources(runner, found, self._settings.links_only)
             return import_sources(self._path, sources, report)

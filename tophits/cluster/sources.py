@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from glob import has_magic
+from itertools import groupby
 from pathlib import Path
 from typing import IO, NamedTuple
 
@@ -10,8 +11,10 @@ from tophits.cluster.scratch import file_system
 from tophits.common.errors import TophitsError, UsageError
 from tophits.common.textfiles import opened
 from tophits.common.workers import WorkerPool
+from tophits.extract.options import DEFAULT_OPTIONS, ExtractOptions
 from tophits.importers.archives import Revisits
 from tophits.importers.formats import scan_stream
+from tophits.importers.inputs import expand_paths
 from tophits.importers.items import Scan
 from tophits.importers.reading import Sources
 
@@ -24,6 +27,8 @@ class Source(NamedTuple):
     size: int = 0
     is_folder: bool = False
     base_url: str | None = None
+    options: ExtractOptions = DEFAULT_OPTIONS
+    node_tables: tuple[Path, ...] = ()
 
     def scan(self) -> tuple[Scan, Revisits]:
         """Return a scan of what it holds, and where that leaves the revisits that lack a body."""
@@ -35,12 +40,13 @@ class Source(NamedTuple):
                 f"A worker cannot see {self.place}; keep the files where every worker has them"
                 " at the same path, or give them as URLs such as s3://bucket/crawl.warc.gz."
             )
-        sources = Sources([path], self.base_url, WorkerPool(0))
+        tables = {path: self.node_tables}
+        sources = Sources([path], self.base_url, WorkerPool(0), self.options, tables)
         return sources.scan(path, self.name), sources.revisits
 
     def _scan_url(self, revisits: Revisits) -> Scan:
         with self.opened() as stream:
-            yield from scan_stream(stream, self.name, revisits)
+            yield from scan_stream(stream, self.name, revisits, self.options)
 
     @contextmanager
     def opened(self) -> Iterator[IO[bytes]]:
@@ -56,14 +62,23 @@ class Source(NamedTuple):
             yield stream
 
 
-def find_sources(files: Sequence[str], base_url: str | None) -> list[Source]:
+def find_sources(
+    files: Sequence[str], base_url: str | None, options: ExtractOptions = DEFAULT_OPTIONS
+) -> list[Source]:
     """Return each file once, or refuse one that cannot be read before any work is done."""
     if not files:
         raise UsageError("Name at least one file to import.")
     found: dict[str, Source] = {}
-    for name in files:
-        for source in _at_url(name) if "://" in name else [_at_path(Path(name), base_url)]:
-            found.setdefault(source.place, source)
+    for is_url, names in groupby(files, lambda name: "://" in name):
+        if is_url:
+            sources = [source for name in names for source in _at_url(name)]
+        else:
+            sources = [
+                _at_path(path, base_url)._replace(node_tables=tuple(map(Path.absolute, tables)))
+                for path, tables in expand_paths(map(Path, names), base_url).items()
+            ]
+        for source in sources:
+            found.setdefault(source.place, source._replace(options=options))
     return list(found.values())
 
 

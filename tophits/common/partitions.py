@@ -41,6 +41,10 @@ class Runner:
         """Hand over at least one partition. They are taken one at a time."""
         return Partitioned(self, list(partitions))
 
+    def repartitioned(self, tables: Iterable[Columns]) -> "Partitioned[Columns]":
+        """Hand over at least one table, joined and cut into full partitions."""
+        return self.partitioned(_in_partitions(tables, self.partition_size))
+
     def slices(self, rows: int) -> list[slice]:
         """Cut a number of rows into partitions; no rows make one empty partition."""
         starts = range(0, max(rows, 1), self.partition_size)
@@ -140,6 +144,19 @@ def taken(table: Columns, rows: Array | slice) -> Columns:
 
 def row_count(table: Columns) -> int:
     return len(table[0])
+
+
+def _in_partitions(tables: Iterable[Columns], size: int) -> Iterator[Columns]:
+    held: list[Columns] = []
+    rows = 0
+    for table in tables:
+        held.append(table)
+        rows += row_count(table)
+        while rows > size:
+            joined = concatenated(held)
+            yield taken(joined, slice(size))
+            held, rows = [taken(joined, slice(size, None))], rows - size
+    yield concatenated(held)
 
 
 def _key_sample(table: Columns, step: int, key: Callable[..., Array], *shared: Any) -> Array:

@@ -22,10 +22,12 @@ from tophits.index.links.ranks import save_graphs
 from tophits.index.reader import Index
 from tophits.index.report import IndexReport
 from tophits.index.reuse.carried_topics import carry_topics
+from tophits.index.reuse.kept_text import kept_arrays
 from tophits.index.text.analyser import Analyser
 from tophits.index.text.build import build_text_index
 from tophits.index.topics.fitting import build_topics
 from tophits.store import index_tables
+from tophits.store.chunked_arrays import keep_only_arrays
 from tophits.store.database import transaction, writing
 from tophits.version import __version__
 
@@ -51,7 +53,9 @@ def replace_index(
     previous: Index | None = None,
 ) -> IndexReport:
     """As `rebuild`, inside the caller's transaction."""
-    index_tables.clear(connection)
+    index_tables.clear(connection, keep_arrays=bool(previous))
+    if previous:
+        keep_only_arrays(connection, kept_arrays(previous))
     scratch = path.absolute().parent
     with dated_build(connection, config.index.as_of, runner, on_progress):
         report = build_index(connection, config, scratch, on_progress, runner, previous)
@@ -76,9 +80,9 @@ def build_index(
     started, analyser = time.perf_counter(), Analyser(config.index.language)
     index_tables.save_facts(connection, {"analyser": analyser.describe()})
     on_progress(Progress("Reading links"))
-    nodes, links = save_links(connection, runner, config.index.obey_noindex)
+    nodes, links = save_links(connection, runner, config.index.obey_noindex, previous)
     on_progress(Progress("Ranking"))
-    notes = save_graphs(connection, nodes, links, config.rank)
+    notes = save_graphs(connection, nodes, links, config.rank, previous)
     terms = build_text_index(connection, nodes, analyser.language, scratch, on_progress, previous)
     on_progress(Progress("Finding topics"))
     carried = carry_topics(previous, Index(connection)) if previous else None

@@ -53,7 +53,7 @@ class Index:
         return self.cached(("fact", name), lambda: index_tables.fact(self.connection, name))
 
     def stored(self, name: str) -> StoredArray:
-        return self.cached(("array", name), lambda: StoredArray(self.connection, name))
+        return self.cached(("array", name), lambda: self._stored(name))
 
     def array(self, name: str) -> Array:
         return self.stored(name).whole(self.connection)
@@ -160,6 +160,13 @@ class Index:
         of_url, host_domain = self.array("url.page"), self.array("host.domain")
         site, site_names = self.array("page.site"), self.fact("site_names")
         return Nodes(url, state, host, of_url, hosts, host_domain, domains, site, site_names)
+
+    def _stored(self, name: str) -> StoredArray:
+        if name.startswith("postings.") and self.fact("segments"):
+            from tophits.index.reuse.segments import MergedColumn
+
+            return MergedColumn(self.connection, name)
+        return StoredArray(self.connection, name)
 
     def _numbers(self, level: Level) -> dict[str, int]:
         return {name: node for node, name in enumerate(self.fact(f"{level}_names"))}

@@ -10,11 +10,19 @@ from tophits.config.file import Config
 from tophits.index.build import LastStep, replace_index
 from tophits.index.reader import Index
 from tophits.index.report import IndexReport
+from tophits.index.reuse.changed_nodes import read_pages
+from tophits.index.reuse.segments import BASE, RECENT
 from tophits.index.text.analyser import Analyser
+from tophits.store import bulk
 from tophits.store.database import reading, transaction, writing
 from tophits.version import __version__
 
 T = TypeVar("T")
+
+#: With fewer postings and fewer links than these, a full build is quick.
+SMALL_POSTINGS, SMALL_LINKS = 300_000, 200_000
+#: A full build is made once this share of the pages or of the postings has changed since the last.
+MOST_CHANGE = 0.25
 
 
 def update(
@@ -28,7 +36,7 @@ def update(
             index = _overlaid(previous.fact("settings"), config.index)
             rank = _overlaid(previous.fact("pagerank")["settings"], config.rank)
             config = Config(index=index, rank=rank)
-        reused = previous if _is_reusable(previous, config) else None
+        reused = previous if _is_reusable(previous, config) and _repays(previous) else None
         return replace_index(connection, path, config, on_progress, runner, last_step, reused)
 
 
@@ -46,3 +54,15 @@ def _is_reusable(previous: Index, config: Config) -> bool:
         and previous.fact("settings") == vars(config.index)
         and previous.fact("analyser") == Analyser(config.index.language).describe()
     )
+
+
+def _repays(previous: Index) -> bool:
+    """Say whether the collection is large enough, and the change small enough."""
+    postings = previous.stored("postings.node").rows
+    if postings < SMALL_POSTINGS and previous.stored("links.source").rows < SMALL_LINKS:
+        return False
+    if previous.fact("segments"):
+        base, recent = (previous.stored(f"{name}postings.node").rows for name in (BASE, RECENT))
+        if max(recent, base + recent - postings) > MOST_CHANGE * base:
+            return False
+    return len(bulk.changed_urls(previous.connection)) <= MOST_CHANGE * read_pages(previous).sum()

@@ -2,35 +2,27 @@
 
 import json
 import sqlite3
-from collections.abc import Iterator
 
 import numpy as np
 
 from tophits.common.arrays import Array, unpaired
-from tophits.common.partitions import concatenated
-from tophits.store.crawled import LinkRows, last_url
-
-_SOURCES_PER_READ, _LINKS_PER_SOURCE = 4096, 100
+from tophits.store.crawled import LinkRows
 
 
-def link_partitions(connection: sqlite3.Connection, size: int) -> Iterator[LinkRows]:
-    """Yield every link, by URL ids and in order of source, a little over `size` at a time."""
-    (weighted,) = connection.execute(
-        "SELECT EXISTS (SELECT 1 FROM links WHERE weight IS NOT NULL)"
-    ).fetchone()
-    step = max(min(_SOURCES_PER_READ, size // _LINKS_PER_SOURCE), 1)
-    batches, rows = [], 0
-    for first in range(0, last_url(connection) + 1, step):
-        if rows >= size:
-            yield concatenated(batches)
-            batches, rows = [], 0
-        batches.append(_links_from(connection, range(first, first + step), weighted))
-        rows += len(batches[-1].source)
-    yield concatenated(batches)
+def has_weights(connection: sqlite3.Connection, changed: bool = False) -> bool:
+    """Say whether any link has a weight; or any of a URL that has `changed` since the build."""
+    among = "source IN (SELECT id FROM changed_urls) AND" if changed else ""
+    sql = f"SELECT EXISTS (SELECT 1 FROM links WHERE {among} weight IS NOT NULL)"
+    return bool(connection.execute(sql).fetchone()[0])
 
 
-def _links_from(connection: sqlite3.Connection, sources: range, weighted: bool) -> LinkRows:
-    chosen = f"FROM links WHERE source >= {sources.start:d} AND source < {sources.stop:d}"
+def links_from(
+    connection: sqlite3.Connection, sources: range, *, weighted: bool = False, changed: bool = False
+) -> LinkRows:
+    """Return the links from a range of URL ids, or from those of them that have `changed`."""
+    within = f"BETWEEN {sources.start:d} AND {sources.stop - 1:d}"
+    within = f"IN (SELECT id FROM changed_urls WHERE id {within})" if changed else within
+    chosen = f"FROM links WHERE source {within}"
     # Numbers packed into two long strings cross into NumPy several times faster than rows.
     ends, rest = connection.execute(
         "SELECT group_concat((source << 32) | target),"
@@ -45,9 +37,10 @@ def _links_from(connection: sqlite3.Connection, sources: range, weighted: bool) 
     return LinkRows(source, target, anchor, packed.astype(np.uint8), packed >> 8, weight)
 
 
-def changed_urls(connection: sqlite3.Connection) -> Array:
+def changed_urls(connection: sqlite3.Connection, among: range = range(1 << 31)) -> Array:
     """Return the ids of the URLs whose content or links have changed since the last build."""
-    return _numbers(connection.execute("SELECT group_concat(id) FROM changed_urls").fetchone()[0])
+    sql = "SELECT group_concat(id) FROM changed_urls WHERE id >= ? AND id < ?"
+    return _numbers(connection.execute(sql, (among.start, among.stop)).fetchone()[0])
 
 
 def last_anchor(connection: sqlite3.Connection) -> int:

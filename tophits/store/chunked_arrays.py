@@ -10,43 +10,51 @@ from numpy.typing import DTypeLike
 
 from tophits.common.arrays import Array, offsets
 
-_CHUNK_BYTES = 1 << 16
+CHUNK_BYTES = 1 << 16
+_CHUNKS_PER_READ = 64
 
 
 class ArrayWriter:
-    """Appends rows to a new stored array; the array exists once `close` is called."""
+    """Appends rows to a new stored array, or with `extend` to one that exists, until `close`."""
 
     def __init__(
-        self, connection: sqlite3.Connection, name: str, dtype: DTypeLike, columns: int = 0
+        self,
+        connection: sqlite3.Connection,
+        name: str,
+        dtype: DTypeLike,
+        columns: int = 0,
+        *,
+        extend: bool = False,
     ) -> None:
-        self._connection = connection
+        self._connection, execute = connection, connection.execute
         self._dtype = np.dtype(dtype).newbyteorder("<")
-        cursor = connection.execute(
-            "INSERT INTO index_arrays (name, dtype, rows, columns) VALUES (?, ?, 0, ?)",
-            (name, self._dtype.str, columns),
-        )
-        self._id = cursor.lastrowid or 0
-        self._next_chunk = self._id << 32
-        self._pending = b""
-        self._rows = 0
+        if not extend:
+            sql = "INSERT INTO index_arrays (name, dtype, rows, columns) VALUES (?, ?, 0, ?)"
+            execute(sql, (name, self._dtype.str, columns))
+        sql = "SELECT id, rows FROM index_arrays WHERE name = ?"
+        self._id, self.rows = execute(sql, (name,)).fetchone()
+        size = self.rows * self._dtype.itemsize * (columns or 1)
+        self._next_chunk = (self._id << 32) + size // CHUNK_BYTES
+        sql = "DELETE FROM index_chunks WHERE id = ? RETURNING data"
+        self._pending = b"".join(data for (data,) in execute(sql, (self._next_chunk,)))
 
     def append(self, values: Array) -> None:
-        self._rows += len(values)
+        self.rows += len(values)
         for start in range(0, len(values), 1 << 20):
             part = values[start : start + (1 << 20)].astype(self._dtype, copy=False)
             data = self._pending + part.tobytes()
-            whole = len(data) - len(data) % _CHUNK_BYTES
+            whole = len(data) - len(data) % CHUNK_BYTES
             self._insert(memoryview(data)[:whole])
             self._pending = data[whole:]
 
     def close(self) -> None:
         self._insert(memoryview(self._pending))
         self._connection.execute(
-            "UPDATE index_arrays SET rows = ? WHERE id = ?", (self._rows, self._id)
+            "UPDATE index_arrays SET rows = ? WHERE id = ?", (self.rows, self._id)
         )
 
     def _insert(self, data: memoryview) -> None:
-        chunks = [data[at : at + _CHUNK_BYTES] for at in range(0, len(data), _CHUNK_BYTES)]
+        chunks = [data[at : at + CHUNK_BYTES] for at in range(0, len(data), CHUNK_BYTES)]
         self._connection.executemany(
             "INSERT INTO index_chunks VALUES (?, ?)", enumerate(chunks, self._next_chunk)
         )
@@ -59,6 +67,24 @@ def drop_array(connection: sqlite3.Connection, name: str) -> None:
     for (number,) in connection.execute(sql, (name,)).fetchall():
         chunks = (number << 32, (number + 1 << 32) - 1)
         connection.execute("DELETE FROM index_chunks WHERE id BETWEEN ? AND ?", chunks)
+
+
+def keep_only_arrays(connection: sqlite3.Connection, names: Mapping[str, str]) -> None:
+    """Remove every array but these, and give those their new names."""
+    for (name,) in connection.execute("SELECT name FROM index_arrays").fetchall():
+        if name not in names:
+            drop_array(connection, name)
+    renamed = [(new, old) for old, new in names.items()]
+    connection.executemany("UPDATE index_arrays SET name = ? WHERE name = ?", renamed)
+
+
+def declare_array(connection: sqlite3.Connection, name: str, rows: int, like: str) -> None:
+    """List an array that has no chunks, for a subclass of `StoredArray` that makes them."""
+    connection.execute(
+        "INSERT INTO index_arrays (name, dtype, rows, columns)"
+        " SELECT ?, dtype, ?, columns FROM index_arrays WHERE name = ?",
+        (name, rows, like),
+    )
 
 
 def save_arrays(connection: sqlite3.Connection, arrays: dict[str, Array]) -> None:
@@ -107,14 +133,15 @@ class StoredArray:
         self._row_bytes = self._dtype.itemsize * (columns or 1)
         # Memory is only really taken as chunks arrive.
         self._cache = np.empty((rows, *self._row_shape), self._dtype)
-        self._missing = np.ones(math.ceil(rows * self._row_bytes / _CHUNK_BYTES), dtype=bool)
+        self._missing = np.ones(math.ceil(rows * self._row_bytes / CHUNK_BYTES), dtype=bool)
         self._complete = not rows
 
     def read(self, connection: sqlite3.Connection, start: int, stop: int) -> Array:
         """Return a read-only slice, without caching it."""
         low, high = start * self._row_bytes, min(stop, self.rows) * self._row_bytes
-        chunks = self._chunks(connection, low // _CHUNK_BYTES, (high - 1) // _CHUNK_BYTES)
-        data = memoryview(b"".join(data for (data,) in chunks))[low % _CHUNK_BYTES :]
+        chunks = low // CHUNK_BYTES, (high - 1) // CHUNK_BYTES
+        data = memoryview(self._bytes(connection, *chunks) if low < high else b"")
+        data = data[low % CHUNK_BYTES :]
         values = np.frombuffer(data[: high - low], self._dtype)
         return values.reshape(-1, *self._row_shape)
 
@@ -124,8 +151,8 @@ class StoredArray:
 
     def part(self, connection: sqlite3.Connection, start: int, stop: int) -> Array:
         """Return a slice of the cached array."""
-        first = start * self._row_bytes // _CHUNK_BYTES
-        wanted = self._missing[first : -(-stop * self._row_bytes // _CHUNK_BYTES)]
+        first = start * self._row_bytes // CHUNK_BYTES
+        wanted = self._missing[first : -(-stop * self._row_bytes // CHUNK_BYTES)]
         return self._filled(connection, wanted, first)[start:stop]
 
     def covering(self, connection: sqlite3.Connection, starts: Array, stops: Array) -> Array:
@@ -133,23 +160,35 @@ class StoredArray:
         if self._complete:
             return self._cache
         size = len(self._missing) + 2
-        opened = np.bincount(starts * self._row_bytes // _CHUNK_BYTES, minlength=size)
-        closed = np.bincount(-(-stops * self._row_bytes // _CHUNK_BYTES), minlength=size)
+        opened = np.bincount(starts * self._row_bytes // CHUNK_BYTES, minlength=size)
+        closed = np.bincount(-(-stops * self._row_bytes // CHUNK_BYTES), minlength=size)
         return self._filled(connection, self._missing & (np.cumsum(opened - closed)[:-2] > 0))
 
     def _filled(self, connection: sqlite3.Connection, wanted: Array, first: int = 0) -> Array:
         if np.count_nonzero(wanted):
             raw = self._cache.reshape(-1).view(np.uint8)
-            for chunk in (first + np.flatnonzero(wanted)).tolist():
-                ((data,),) = self._chunks(connection, chunk, chunk)
-                at = chunk * _CHUNK_BYTES
+            for start, stop in _runs((first + np.flatnonzero(wanted)).tolist()):
+                data, at = self._bytes(connection, start, stop - 1), start * CHUNK_BYTES
                 raw[at : at + len(data)] = np.frombuffer(data, np.uint8)
-                self._missing[chunk] = False
+                self._missing[start:stop] = False
             self._complete = not self._missing.any()
         return self._cache
 
-    def _chunks(self, connection: sqlite3.Connection, first: int, last: int) -> sqlite3.Cursor:
-        return connection.execute(
+    def _bytes(self, connection: sqlite3.Connection, first: int, last: int) -> bytes:
+        """Return the chunks from `first` to `last`, joined."""
+        chunks = connection.execute(
             "SELECT data FROM index_chunks WHERE id BETWEEN ? AND ? ORDER BY id",
             (self._first_chunk + int(first), self._first_chunk + int(last)),
         )
+        return b"".join([data for (data,) in chunks])
+
+
+def _runs(chunks: list[int]) -> list[list[int]]:
+    """Return the start and stop of each run of consecutive chunks that is read at once."""
+    runs: list[list[int]] = []
+    for chunk in chunks:
+        if runs and runs[-1][1] == chunk < runs[-1][0] + _CHUNKS_PER_READ:
+            runs[-1][1] += 1
+        else:
+            runs.append([chunk, chunk + 1])
+    return runs

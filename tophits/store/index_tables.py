@@ -3,9 +3,11 @@
 import json
 import sqlite3
 from collections.abc import Iterable
-from itertools import count
 from typing import Any
 
+from tophits.common.arrays import Array
+
+_WORDS_PER_WRITE = 10_000
 _TABLES = {
     "index_facts": "(name TEXT PRIMARY KEY, json TEXT NOT NULL)",
     "index_arrays": "(id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, dtype TEXT NOT NULL,"
@@ -17,13 +19,14 @@ _TABLES = {
 }
 
 
-def clear(connection: sqlite3.Connection) -> None:
+def clear(connection: sqlite3.Connection, *, keep_arrays: bool = False) -> None:
     """Start an empty index. Readers keep the old one until the transaction commits."""
     # Some builds of SQLite overwrite freed pages, which would write the old index once more.
     connection.execute("PRAGMA secure_delete = OFF")
     for table, columns in _TABLES.items():
-        connection.execute(f"DROP TABLE IF EXISTS {table}")
-        connection.execute(f"CREATE TABLE {table} {columns}")
+        if not (keep_arrays and table in ("index_arrays", "index_chunks")):
+            connection.execute(f"DROP TABLE IF EXISTS {table}")
+            connection.execute(f"CREATE TABLE {table} {columns}")
     connection.execute("DELETE FROM changed_urls")
 
 
@@ -57,13 +60,21 @@ def save_vocabulary(
     connection: sqlite3.Connection,
     stems: list[str],
     words: list[str],
-    terms: list[int],
-    counts: list[int],
+    terms: Array,
+    counts: Array,
 ) -> None:
     """Store the stems, whose places are their terms, and each word with its term and count."""
-    connection.executemany("INSERT INTO index_terms VALUES (?, ?)", zip(stems, count()))
-    rows = zip(words, terms, counts, strict=True)
-    connection.executemany("INSERT INTO index_words VALUES (?, ?, ?)", rows)
+    # Rows cross into SQLite three times faster as JSON.
+    for at in range(0, len(stems), _WORDS_PER_WRITE):
+        sql = "INSERT INTO index_terms SELECT value, key + ? FROM json_each(?)"
+        connection.execute(sql, (at, json.dumps(stems[at : at + _WORDS_PER_WRITE])))
+    for at in range(0, len(words), _WORDS_PER_WRITE):
+        some = slice(at, at + _WORDS_PER_WRITE)
+        values = zip(words[some], (counts[some] << 31 | terms[some]).tolist(), strict=True)
+        connection.execute(
+            "INSERT INTO index_words SELECT key, value & 0x7FFFFFFF, value >> 31 FROM json_each(?)",
+            (json.dumps(dict(values)),),
+        )
 
 
 def term_of(connection: sqlite3.Connection, word: str, stem: str) -> int | None:

@@ -11,7 +11,9 @@ from tophits.common.arrays import Array, distinct
 from tophits.common.partitions import Partitioned, Runner
 from tophits.index.links.graph import endorsed, has_out_links, node_links
 from tophits.index.links.nodes import Nodes, UrlSites, find_nodes, save_nodes
-from tophits.store import bulk, index_tables
+from tophits.index.reader import Index
+from tophits.index.reuse.kept_links import url_links
+from tophits.store import index_tables
 from tophits.store.chunked_arrays import save_table
 from tophits.store.crawled import LinkRows
 
@@ -19,10 +21,13 @@ _COLUMNS = {"source": np.int32, "anchor": np.int32, "flags": np.uint8, "repeats"
 
 
 def save_links(
-    connection: sqlite3.Connection, runner: Runner, obey_noindex: bool
+    connection: sqlite3.Connection,
+    runner: Runner,
+    obey_noindex: bool,
+    previous: Index | None = None,
 ) -> tuple[Nodes, Partitioned[LinkRows]]:
     """Store the nodes and the links to each; return the nodes, and the links that pass rank."""
-    links = runner.partitioned(bulk.link_partitions(connection, runner.partition_size))
+    links = runner.repartitioned(url_links(connection, previous))
     urls = UrlSites(connection)
     ends = np.flatnonzero(links.sum(_ends, urls.dropped))
     nodes = find_nodes(connection, [ends], obey_noindex=obey_noindex, urls=urls)

@@ -18,6 +18,7 @@ from tophits.index.links.graph import Edges, folded_edges, merged_edges, page_ed
 from tophits.index.links.nodes import Nodes, NodeState
 from tophits.index.links.stored_graph import StoredGraph, convergence
 from tophits.index.reader import Index
+from tophits.index.reuse.changed_nodes import former_nodes
 from tophits.store import crawled, index_tables
 from tophits.store.chunked_arrays import save_arrays, save_table
 from tophits.store.crawled import LinkRows
@@ -37,10 +38,11 @@ def save_graphs(
     nodes: Nodes,
     links: Partitioned[LinkRows],
     settings: RankSettings,
+    previous: Index | None = None,
 ) -> list[str]:
     """Store each level's graph and PageRank, and return any warnings."""
     pages = links.map(page_edges)
-    _save_page_signals(connection, nodes, pages)
+    _save_page_signals(connection, nodes, pages, previous)
     pages = pages.regroup(_SOURCE).map(merged_edges, len(nodes))
     runs, notes = {}, []
     for level in LEVELS:
@@ -49,10 +51,12 @@ def save_graphs(
             edges = pages.map(folded_edges, group, size).regroup(_SOURCE).map(merged_edges, size)
         _save_edges(connection, level, edges, size)
         graph = StoredGraph(Index(connection), level, settings, links.runner)
-        run = graph.pagerank()
-        save_arrays(connection, {f"{level}.pagerank": run.scores})
         if level == "page":
-            save_arrays(connection, {"page.hub_rank": graph.pagerank(hubs=True).scores})
+            run, reversed_run = graph.pagerank_both_ways()
+            save_arrays(connection, {"page.hub_rank": reversed_run.scores})
+        else:
+            run = graph.pagerank()
+        save_arrays(connection, {f"{level}.pagerank": run.scores})
         runs[level] = convergence(run)
         if not run.converged:
             notes.append(f"PageRank of {level}s had not converged after {run.steps:,} steps.")
@@ -81,10 +85,10 @@ def _fits_32_bits(edges: Edges) -> bool:
 
 
 def _save_page_signals(
-    connection: sqlite3.Connection, nodes: Nodes, edges: Partitioned[Edges]
+    connection: sqlite3.Connection, nodes: Nodes, edges: Partitioned[Edges], previous: Index | None
 ) -> None:
     """Store what follows from each page's URL and in-links; the edges are cut by target."""
-    hashes, depths = _name_signals(connection, nodes)
+    hashes, depths = _name_signals(connection, nodes, previous)
     incoming = edges.collect(_in_hash_order, hashes)
     counts = save_table(
         connection, "incoming", incoming, {"source": np.int32}, "target", len(nodes)
@@ -94,6 +98,8 @@ def _save_page_signals(
         connection,
         {
             "page.linking_hosts": edges.sum(_linking_hosts, nodes.host),
+            "page.url_hash": hashes,
+            "page.url_depth": depths,
             "page.depth": _below_entry(depths, nodes),
             "host.front_page": by_host[run_starts(nodes.host[by_host])].astype(np.int32),
         },
@@ -125,11 +131,18 @@ def _below_entry(depths: Array, nodes: Nodes) -> Array:
     return below
 
 
-def _name_signals(connection: sqlite3.Connection, nodes: Nodes) -> tuple[Array, Array]:
+def _name_signals(
+    connection: sqlite3.Connection, nodes: Nodes, previous: Index | None
+) -> tuple[Array, Array]:
     """Return a stable hash of each page's URL, and how far that is from its host's front page."""
     hashes, depths = np.zeros(len(nodes), np.uint32), np.zeros(len(nodes), np.uint8)
-    for first in range(0, len(nodes), _NAMES_PER_READ):
-        part = slice(first, first + _NAMES_PER_READ)
+    former = former_nodes(previous, Index(connection)) if previous else np.full(len(nodes), -1)
+    if previous:
+        hashes[former >= 0] = previous.array("page.url_hash")[former[former >= 0]]
+        depths[former >= 0] = previous.array("page.url_depth")[former[former >= 0]]
+    new = np.flatnonzero(former < 0)
+    for first in range(0, len(new), _NAMES_PER_READ):
+        part = new[first : first + _NAMES_PER_READ]
         names = crawled.urls(connection, nodes.url[part].tolist())
         hashes[part] = [zlib.crc32(name.encode()) for name in names]
         depths[part] = [url_depth(name) for name in names]

@@ -13,6 +13,7 @@ from tophits.analysis.graphs.hits import Hits, hits, solve_hits
 from tophits.analysis.graphs.neighbours import degrees
 from tophits.analysis.graphs.pagerank import PageRank, RandomSurfer, pagerank
 from tophits.analysis.graphs.salsa import randomised_hits, salsa
+from tophits.analysis.threads import each
 from tophits.common.arrays import Array, distinct
 from tophits.common.partitions import LOCAL, Runner
 from tophits.config.index import Level
@@ -62,6 +63,12 @@ class StoredGraph:
             return self._sharded.pagerank(surfer, teleport, settings.dead_ends, hubs)
         links, options = self.matrix.T if hubs else self.matrix, asdict(settings)
         return pagerank(links, teleport=teleport, steps=steps, compiled=self._compiled, **options)
+
+    def pagerank_both_ways(self) -> list[PageRank]:
+        """Return PageRank along the links and against them."""
+        if self._sharded or self._compiled or not self.matrix.nnz:
+            return [self.pagerank(), self.pagerank(hubs=True)]
+        return each(lambda hubs: self.pagerank(hubs=hubs), [False, True])  # SciPy uses one core
 
     def hubs_and_authorities(self, method: str) -> Hits:
         """Return "hits"; or "salsa" or "randomised-hits", which need the whole matrix here."""

@@ -10,7 +10,7 @@ from tophits.common.partitions import LOCAL
 from tophits.config.index import Level
 from tophits.index.links.nodes import NodeState
 from tophits.index.reader import Index
-from tophits.index.reuse.changed_nodes import former_nodes, stored_again
+from tophits.index.reuse.changed_nodes import former_nodes, read_pages, stored_again
 from tophits.index.topics.entries import Entries, PartitionedTensor
 from tophits.index.topics.folding import fold_in
 from tophits.index.topics.model import Membership
@@ -19,8 +19,6 @@ from tophits.index.topics.stored import SparseFactors, TopicFacts
 from tophits.store import index_tables
 from tophits.store.chunked_arrays import save_arrays
 
-#: With fewer pages and fewer edges than these, fitting takes too little time to be worth saving.
-SMALL_PAGES, SMALL_EDGES = 2_000, 200_000
 #: Topics are fitted again once this share of the pages has changed since they last were.
 MOST_CHANGE = 0.1
 
@@ -28,9 +26,8 @@ MOST_CHANGE = 0.1
 def carry_topics(previous: Index, index: Index) -> TopicFacts | None:
     """Store the previous topics for the new nodes; or return None if they should be fitted."""
     has_text = index.array("page.state") == NodeState.FETCHED
-    if has_text.sum() < SMALL_PAGES and index.stored("page.target").rows < SMALL_EDGES:
-        return None
-    former, was_read, is_read = former_nodes(previous, index), _read(previous), _read(index)
+    former = former_nodes(previous, index)
+    was_read, is_read = read_pages(previous), read_pages(index)
     same = (former >= 0) & ~stored_again(previous, index)
     same[same] = was_read[former[same]] == is_read[same]
     page = _renumbered(previous, index, "page")
@@ -51,12 +48,6 @@ def carry_topics(previous: Index, index: Index) -> TopicFacts | None:
     told = {"topics_carried": {**carried, "changed_pages": changed}} if changed else {}
     index_tables.save_facts(index.connection, {"topics": vars(facts), **copied, **told})
     return facts
-
-
-def _read(index: Index) -> Array:
-    """Mark the pages that were fetched or have links of their own."""
-    marked: Array = index.array("page.state") == NodeState.FETCHED
-    return marked | (np.diff(index.array("page.first")) > 0)
 
 
 def _renumbered(previous: Index, index: Index, level: Level) -> Array:

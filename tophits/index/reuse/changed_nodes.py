@@ -5,11 +5,13 @@ import zlib
 import numpy as np
 
 from tophits.analysis.threads import blocks
-from tophits.common.arrays import Array, offsets, paired
+from tophits.common.arrays import Array, distinct, paired
+from tophits.index.links.nodes import NodeState
 from tophits.index.reader import Index
 from tophits.store import bulk
 
-_NODES_PER_READ = 8192
+# A node's place in a block of them shares 64 bits with a hash.
+_NODE_BITS, _HASH_BITS = 13, 51
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -35,21 +37,29 @@ def stored_again(previous: Index, index: Index) -> Array:
     return marked[:-1]
 
 
+def read_pages(index: Index) -> Array:
+    """Mark the pages that were fetched or have links of their own."""
+    marked: Array = index.array("page.state") == NodeState.FETCHED
+    return marked | (np.diff(index.array("page.first")) > 0)
+
+
 def _stamps(index: Index) -> Array:
-    """Hash all that a node's words depend on, apart from its own page."""
-    own = paired(index.array("page.url"), index.array("page.state")).view(np.uint64)
+    """Hash all that a node's words depend on, apart from its own page.
+
+    Of its in-links that is which host and site says what, and not how often or on which page.
+    """
+    speaker = np.zeros(index.size(), np.uint64)
     for level in ("site", "host"):
         names = np.array([zlib.crc32(n.encode()) for n in index.fact(f"{level}_names")], np.uint64)
-        own = _mixed(own) + names[index.array(f"page.{level}")]
-    own = _mixed(own)
-    stamps = own + index.array("boilerplate.digest")[index.array("page.site")]
-    first = index.array("links.first")
-    for some in blocks(len(own), _NODES_PER_READ):
+        speaker = _mixed(speaker + names[index.array(f"page.{level}")])
+    boilerplate = index.array("boilerplate.digest")[index.array("page.site")]
+    stamps = _mixed(speaker + boilerplate + index.array("page.state"))
+    for some in blocks(len(stamps), 1 << _NODE_BITS):
         links = index.links_between(some.start, some.stop)
-        hashes = _mixed(own[links.source] + paired(links.anchor, links.flags).view(np.uint64))
-        bounds = first[some.start : some.stop + 1]
-        totals = offsets(hashes.view(np.int64))[bounds - bounds[0]]
-        stamps[some] += np.diff(totals).view(np.uint64)
+        said = paired(links.anchor, links.flags) << 1 | (links.source == links.target)
+        hashes = _mixed(speaker[links.source] + said.view(np.uint64)) >> _NODE_BITS
+        voices = distinct((links.target - some.start).astype(np.uint64) << _HASH_BITS | hashes)
+        np.add.at(stamps[some], (voices >> _HASH_BITS).astype(np.intp), voices << _NODE_BITS)
     return stamps
 
 

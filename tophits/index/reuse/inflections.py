@@ -4,40 +4,66 @@ Postings count stems. With these counts too, an update can take a node's words o
 vocabulary although its text is gone.
 """
 
+import operator
 import sqlite3
+from itertools import compress
 
 import numpy as np
 
 from tophits.common.arrays import Array, run_starts
 from tophits.index.reader import Index
+from tophits.index.text.inversion import Lexicon
+from tophits.store import bulk
 from tophits.store.chunked_arrays import ArrayWriter, save_arrays
+
+#: Rows of a word's number and its count. An update adds to them.
+ROWS = "inflections.counts"
 
 
 class InflectionWriter:
-    """Takes rows of node, word and count, in which each node's are together."""
+    """Fills `extents` with the start and the number of each node's rows."""
 
-    def __init__(self, connection: sqlite3.Connection, nodes: int) -> None:
-        self._connection = connection
-        self._writer = ArrayWriter(connection, "inflections.counts", np.int32, 2)
-        self._extents, self._rows = np.zeros((nodes, 2), np.int64), 0
+    def __init__(self, connection: sqlite3.Connection, nodes: int, previous: Index | None) -> None:
+        self._connection, self.extents = connection, np.zeros((nodes, 2), np.int64)
+        self._writer = ArrayWriter(connection, ROWS, np.int32, 2, extend=bool(previous))
+        self._places = previous.array("inflections.word") if previous else np.zeros(0, np.int32)
 
     def add(self, node: Array, word: Array, count: Array) -> None:
-        """`word` has the vocabulary's provisional numbers."""
+        """Take rows in order of node; `word` has the vocabulary's provisional numbers."""
         starts = run_starts(node)
         lengths = np.diff(starts, append=len(node))
-        self._extents[node[starts]] = np.column_stack([self._rows + starts, lengths])
-        self._writer.append(np.column_stack([word, count]))
-        self._rows += len(node)
+        self.extents[node[starts]] = np.column_stack([self._writer.rows + starts, lengths])
+        self._writer.append(np.column_stack([len(self._places) + word, count]))
 
-    def close(self, places: Array) -> None:
-        """`places` has each provisional number's place among the sorted words."""
+    def close(self, places: Array, previous_places: Array) -> None:
+        """Take the place among the sorted words of each number, and of each previous place."""
         self._writer.close()
-        arrays = {"inflections.extent": self._extents, "inflections.word": places}
-        save_arrays(self._connection, arrays)
+        kept = np.append(previous_places, -1)[self._places]
+        save_arrays(self._connection, {"inflections.word": np.r_[kept, places].astype(np.int32)})
 
 
-def inflections_of(index: Index, nodes: Array) -> tuple[Array, Array, Array]:
-    """Return rows of a place in `nodes`, a word's place among the sorted words, and its count."""
-    starts, lengths = index.array("inflections.extent")[nodes].T
-    word, count = index.gather("inflections.counts", starts, lengths).T
-    return np.arange(len(nodes)).repeat(lengths), index.array("inflections.word")[word], count
+def inflections_of(index: Index, nodes: Array) -> tuple[Array, Array]:
+    """Return these nodes' rows: a word's place among the sorted words, and its count."""
+    word, count = index.gather(ROWS, *index.array("inflections.extent")[nodes].T).T
+    return index.array("inflections.word")[word], count.astype(np.int64)
+
+
+def words_left(index: Index, lost: Array, positions: Array) -> tuple[Lexicon, Array]:
+    """Return the vocabulary without the `lost` nodes, and a mask of the words that are in it.
+
+    `positions` says how often each term still occurs.
+    """
+    stems, words, term, counts = bulk.vocabulary(index.connection)
+    np.subtract.at(counts, *inflections_of(index, lost))
+    # A word that is its own stem has the positions that the inflections leave over.
+    plain = np.fromiter(map(operator.eq, words, map(stems.__getitem__, term.tolist())), bool)
+    inflected = np.bincount(term[~plain], counts[~plain], len(stems)).astype(np.int64)
+    counts[plain] = (positions - inflected)[term[plain]]
+    has_word, has_term = counts > 0, positions > 0
+    lexicon = Lexicon(
+        list(compress(words, has_word.tolist())),
+        (has_term.cumsum() - 1)[term[has_word]],
+        counts[has_word],
+        list(compress(stems, has_term.tolist())),
+    )
+    return lexicon, has_word

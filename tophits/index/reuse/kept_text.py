@@ -1,23 +1,23 @@
-"""The part of the previous text index that still holds, renumbered for the new build."""
+"""The part of the previous text index that still holds: its nodes, postings and anchors."""
 
-import operator
 from collections.abc import Iterator
 from hashlib import sha1
-from itertools import compress
+from itertools import pairwise
 
 import numpy as np
 
 from tophits.analysis.threads import blocks
-from tophits.common.arrays import Array, offsets, spans
+from tophits.common.arrays import Array, offsets, run_starts
 from tophits.index.links.nodes import Nodes
 from tophits.index.reader import Index
+from tophits.index.reuse import inflections
 from tophits.index.reuse.changed_nodes import former_nodes, maybe_changed
-from tophits.index.reuse.inflections import InflectionWriter, inflections_of
+from tophits.index.reuse.segments import BASE, BOUNDS, COLUMNS, StoredSegment, stored_segments
 from tophits.index.text.documents import documents
-from tophits.index.text.inversion import Lexicon, Segment
 from tophits.index.text.merging import SegmentMerger
 from tophits.index.text.vocabulary import Vocabulary
-from tophits.store import bulk
+from tophits.store import bulk, index_tables
+from tophits.store.chunked_arrays import declare_array, save_arrays
 
 _POSTINGS_PER_READ = 1 << 20
 
@@ -26,116 +26,106 @@ def document_digest(document: list[bytes]) -> int:
     return int.from_bytes(sha1(b"\0".join(document), usedforsecurity=False).digest()[:8])
 
 
+def kept_arrays(previous: Index) -> dict[str, str]:
+    """Return the new name of each previous array that stays in the file as it is."""
+    prefix = BASE if previous.fact("segments") else ""
+    return {prefix + name: BASE + name for name in COLUMNS} | {inflections.ROWS: inflections.ROWS}
+
+
 class KeptText:
-    """Call `changed_documents` to its end, and then `hand_over`."""
+    """Its methods are the steps of an update, in order."""
 
     def __init__(self, previous: Index, index: Index) -> None:
-        self._previous, self._index = previous, index
+        self.previous, self._index = previous, index
         self._former = former_nodes(previous, index)  # -1 also for a node found to have changed
-        self._read_terms = 0
+        if previous.fact("segments"):
+            self._segments = stored_segments(previous.connection)
+        else:
+            self._segments = [StoredSegment(previous.connection, "", np.arange(previous.size()))]
 
     def changed_documents(self, nodes: Nodes) -> Iterator[tuple[int, list[bytes]]]:
         """Yield the nodes that have to be tokenised, with their fields."""
-        former, digests = self._former, self._previous.array("text.fingerprints")[:, 0]
-        chosen = np.flatnonzero(maybe_changed(self._previous, self._index, former))
+        former, digests = self._former, self.previous.array("text.fingerprints")[:, 0]
+        chosen = np.flatnonzero(maybe_changed(self.previous, self._index, former))
         texts = documents(self._index, nodes, chosen)
         for node, document in zip(chosen.tolist(), texts, strict=True):
             if former[node] < 0 or int(digests[former[node]]) != document_digest(document):
                 former[node] = -1
                 yield node, document
 
-    def hand_over(
-        self,
-        vocabulary: Vocabulary,
-        merger: SegmentMerger,
-        inflections: InflectionWriter,
-        figures: dict[str, Array],
-    ) -> None:
-        """Give the build all the other nodes' words, postings and rows of `figures`."""
-        previous, kept = self._previous, np.flatnonzero(self._former >= 0)
-        former = self._former[kept]
+    def fill(self, figures: dict[str, Array]) -> None:
+        """Copy the other nodes' rows of some arrays, by name."""
+        kept = np.flatnonzero(self._former >= 0)
         for name, values in figures.items():
-            values[kept] = previous.array(name)[former]
-        self._node = np.full(previous.size(), -1, np.int32)
-        self._node[former] = kept
-        postings, positions = self._term_sizes()
-        self._terms = np.flatnonzero(postings)
-        lexicon, words = self._lexicon(positions)
-        self._numbers = vocabulary.add(lexicon)
-        merger.keep(self._numbers, postings[self._terms], positions[self._terms], self._postings)
-        place, word, count = inflections_of(previous, former)
-        inflections.add(kept[place], vocabulary.word_numbers(lexicon.words)[words[word]], count)
+            values[kept] = self.previous.array(name)[self._former[kept]]
+        #: The new number of each previous node, or -1; a last -1 renumbers -1.
+        self._node = np.full(self.previous.size() + 1, -1, np.int32)
+        self._node[self._former[kept]] = kept
 
-    def anchors(self, terms: Array) -> tuple[Array, Array, Array]:
+    def save_vocabulary(self, vocabulary: Vocabulary) -> tuple[Array, Array]:
+        """Store the new words with the kept ones.
+
+        Return the terms of the new stems' numbers, and each previous word's new place.
+        """
+        self._sizes = [self._kept_sizes(segment) for segment in self._segments]
+        has_term = (positions := sum(sizes[1] for sizes in self._sizes)) > 0
+        lost = np.flatnonzero(self._node[:-1] < 0)
+        lexicon, has_word = inflections.words_left(self.previous, lost, positions)
+        terms = vocabulary.save(self._index.connection, lexicon)
+        self._term, word = (
+            np.full(len(has_term), -1, np.int32),
+            np.full(len(has_word), -1, np.int32),
+        )
+        self._term[has_term], word[has_word] = vocabulary.kept_terms, vocabulary.kept_places
+        return terms, word
+
+    def add_recent(self, merger: SegmentMerger, terms: Array) -> Array:
+        """Give the merger what is kept of the recent segment; return the terms of all numbers."""
+        for segment in self._segments[1:]:
+            first = segment.bounds[0].whole(self.previous.connection)
+            starts = run_starts(first[:-1] // _POSTINGS_PER_READ).tolist()
+            segment.nodes = self._node[segment.nodes]
+            for start, stop in pairwise([*starts, len(first) - 1]):
+                part = segment.read(self.previous.connection, start, stop)
+                merger.add(part._replace(term=len(terms) + part.term))
+        return np.concatenate([terms, self._term])
+
+    def save_base(self, recent_bounds: tuple[Array, Array]) -> None:
+        """Renumber the base segment, and declare the arrays that the two segments make."""
+        base, connection, term = self._segments[0], self._index.connection, self._term
+        count = len(recent_bounds[0]) - 1
+        # The postings of a term that is gone count among those of the term before; none holds.
+        following = np.searchsorted(np.maximum.accumulate(term), np.arange(count + 1))
+        arrays = {f"{BASE}nodes": self._node[base.nodes]}
+        for at, name in enumerate(BOUNDS):
+            sizes = np.zeros(count, np.int64)
+            sizes[term[term >= 0]] = self._sizes[0][at][term >= 0]
+            arrays[name] = offsets(sizes) + recent_bounds[at]
+            arrays[BASE + name] = base.bounds[at].whole(self.previous.connection)[following]
+        save_arrays(connection, arrays)
+        for name in COLUMNS:
+            rows = arrays[BOUNDS[name == COLUMNS[-1]]][-1]
+            declare_array(connection, name, int(rows), like=BASE + name)
+        index_tables.save_facts(connection, {"segments": True})
+
+    def anchors(self) -> tuple[Array, Array, Array]:
         """Return the pairs of term and anchor that still hold, and the anchors to look at again."""
-        previous, first = self._previous, self._previous.array("anchors.first")
-        term, anchor = self._renumbered(terms).repeat(np.diff(first)), previous.array("anchors.id")
+        previous, first = self.previous, self.previous.array("anchors.first")
+        term, anchor = self._term.repeat(np.diff(first)), previous.array("anchors.id")
         new = np.arange(previous.fact("last_anchor"), bulk.last_anchor(previous.connection)) + 1
         again = [previous.array("anchors.incomplete"), anchor[term < 0], new]
         return term[term >= 0], anchor[term >= 0], np.unique(np.concatenate(again))
 
-    def _renumbered(self, terms: Array) -> Array:
-        """Return the new number of each previous term, or -1."""
-        term = np.full(self._previous.stored("terms.first_posting").rows - 1, -1, np.int32)
-        term[self._terms] = terms[self._numbers]
-        return term
-
-    def _read(self, name: str, start: int, stop: int) -> Array:
-        return self._previous.stored(name).read(self._previous.connection, start, stop)
-
-    def _term_sizes(self) -> tuple[Array, Array]:
-        """Count each previous term's postings and positions, in the nodes that are kept."""
-        first, is_lost = self._previous.array("terms.first_posting"), self._node < 0
-        postings, positions = np.diff(first), np.diff(self._previous.array("terms.first_position"))
-        for rows in blocks(first[-1], _POSTINGS_PER_READ):
-            lost = np.flatnonzero(is_lost.take(self._read("postings.node", rows.start, rows.stop)))
-            term = np.searchsorted(first, rows.start + lost, "right") - 1
-            occurrences = self._read("postings.occurrences", rows.start, rows.stop)[lost]
+    def _kept_sizes(self, segment: StoredSegment) -> tuple[Array, Array]:
+        """Count each previous term's postings and positions in a segment, in the kept nodes."""
+        connection, is_lost = self.previous.connection, self._node[segment.nodes] < 0
+        first, first_position = (bounds.whole(connection) for bounds in segment.bounds)
+        postings, positions = np.diff(first), np.diff(first_position)
+        for rows in blocks(first[-1] - first[0], _POSTINGS_PER_READ):
+            start, stop = first[0] + rows.start, first[0] + rows.stop
+            node, counts = (segment.columns[at].read(connection, start, stop) for at in (0, 2))
+            lost = np.flatnonzero(is_lost.take(node))
+            term = np.searchsorted(first, start + lost, "right") - 1
             np.subtract.at(postings, term, 1)
-            np.subtract.at(positions, term, occurrences.astype(np.int64))
+            np.subtract.at(positions, term, counts[lost].astype(np.int64))
         return postings, positions
-
-    def _lexicon(self, positions: Array) -> tuple[Lexicon, Array]:
-        """Return the kept nodes' words, and each previous word's place among them."""
-        stems, words, term, counts = bulk.vocabulary(self._previous.connection)
-        _, word, count = inflections_of(self._previous, np.flatnonzero(self._node < 0))
-        np.subtract.at(counts, word, count.astype(np.int64))
-        # A word that is its own stem has the positions that the inflections leave over.
-        plain = np.fromiter(map(operator.eq, words, map(stems.__getitem__, term.tolist())), bool)
-        inflected = np.bincount(term[~plain], counts[~plain], len(stems)).astype(np.int64)
-        counts[plain] = (positions - inflected)[term[plain]]
-        is_used, has_term = counts > 0, positions > 0
-        lexicon = Lexicon(
-            list(compress(words, is_used.tolist())),
-            (has_term.cumsum() - 1)[term[is_used]],
-            counts[is_used],
-            list(compress(stems, has_term.tolist())),
-        )
-        return lexicon, is_used.cumsum() - 1
-
-    def _postings(self, terms: Array, stop: int) -> Segment:
-        """Read the next postings, up to the new term `stop`."""
-        term = self._renumbered(terms)
-        ends = [self._read_terms, np.searchsorted(np.maximum.accumulate(term), stop)]
-        self._read_terms = ends[1]
-        first = self._previous.array("terms.first_posting")
-        node, frequencies, occurrences = (
-            self._read(f"postings.{name}", *first[ends])
-            for name in ("node", "frequencies", "occurrences")
-        )
-        bounds = self._previous.array("terms.first_position")[ends]
-        node = self._node.take(node)
-        rows = np.flatnonzero(node >= 0)
-        term = term[slice(*ends)].repeat(np.diff(first[ends[0] : ends[1] + 1]))
-        return Segment(
-            term.take(rows),
-            node.take(rows),
-            frequencies.take(rows, axis=0),
-            occurrences.take(rows),
-            _without(self._read("postings.positions", *bounds), occurrences, node < 0),
-        )
-
-
-def _without(positions: Array, occurrences: Array, is_lost: Array) -> Array:
-    lost = np.flatnonzero(is_lost)
-    return np.delete(positions, spans(offsets(occurrences)[lost], occurrences[lost]))

@@ -25,21 +25,22 @@ def save_anchor_postings(
     workers: WorkerPool,
     language: str,
     vocabulary: Vocabulary,
-    terms: Array,
     kept: KeptText | None,
 ) -> None:
     """Also note the anchors with a stem that is no term yet: an update reads those again."""
     last, none = bulk.last_anchor(connection), np.zeros(0, np.int32)
-    term, anchor, unread = kept.anchors(terms) if kept else (none, none, np.arange(last) + 1)
+    term, anchor, unread = kept.anchors() if kept else (none, none, np.arange(last) + 1)
     pairs, incomplete = [paired(term, anchor)], [none]
-    batches: Iterator[_Stemmed] = workers.finish(_jobs(connection, unread, language))
+    jobs = _jobs(connection, unread, language)
+    is_few = len(unread) < _ANCHORS_PER_BATCH  # too few to start workers for
+    batches: Iterator[_Stemmed] = (job.run() for job in jobs) if is_few else workers.finish(jobs)
     for stems, stem, anchor in batches:
-        number = vocabulary.known(stems)[stem]
-        pairs.append(paired(terms[number[number >= 0]], anchor[number >= 0]))
-        incomplete.append(anchor[number < 0])
+        term = vocabulary.known(stems)[stem]
+        pairs.append(paired(term[term >= 0], anchor[term >= 0]))
+        incomplete.append(anchor[term < 0])
     term, anchor = unpaired(distinct(np.concatenate(pairs)))
     arrays = {
-        "anchors.first": offsets(np.bincount(term, minlength=len(terms))),
+        "anchors.first": offsets(np.bincount(term, minlength=len(vocabulary.stems))),
         "anchors.id": anchor,
         "anchors.incomplete": distinct(np.concatenate(incomplete)),
     }

@@ -16,6 +16,7 @@ from tophits.index.links.nodes import Nodes
 from tophits.index.reader import Index
 from tophits.index.reuse.inflections import InflectionWriter
 from tophits.index.reuse.kept_text import KeptText, document_digest
+from tophits.index.reuse.segments import BOUNDS, RECENT
 from tophits.index.text.anchor_postings import save_anchor_postings
 from tophits.index.text.boilerplate import save_boilerplate
 from tophits.index.text.documents import documents
@@ -49,8 +50,9 @@ def build_text_index(
     texts = kept.changed_documents(nodes) if kept else enumerate(documents(index, nodes))
     lengths = np.zeros((len(nodes), FIELDS), np.int32)
     prints = np.zeros((len(nodes), 1 + FINGERPRINTS), np.uint64)
+    inflections = InflectionWriter(connection, len(nodes), previous)
     figures = {"text.lengths": lengths, "text.fingerprints": prints}
-    inflections = InflectionWriter(connection, len(nodes))
+    figures["inflections.extent"] = inflections.extents
     try:
         with tempfile.TemporaryFile(dir=scratch) as file, WorkerPool() as workers:
             merger = SegmentMerger(file)
@@ -63,11 +65,15 @@ def build_text_index(
                 on_progress(Progress("Indexing text", int(some[-1]) + 1, len(nodes)))
             on_progress(Progress("Merging"))
             if kept:
-                kept.hand_over(vocabulary, merger, inflections, figures)
-            terms = vocabulary.save(connection)
-            inflections.close(vocabulary.word_places)
-            _save_postings(connection, merger, terms)
-            save_anchor_postings(connection, workers, language, vocabulary, terms, kept)
+                kept.fill(figures)
+                terms, previous_places = kept.save_vocabulary(vocabulary)
+                terms = kept.add_recent(merger, terms)
+                kept.save_base(_save_postings(connection, RECENT, merger, terms, vocabulary))
+            else:
+                terms, previous_places = vocabulary.save(connection), np.zeros(0, np.int32)
+                _save_postings(connection, "", merger, terms, vocabulary)
+            inflections.close(vocabulary.word_places, previous_places)
+            save_anchor_postings(connection, workers, language, vocabulary, kept)
     except OSError as error:
         raise TophitsError(
             f"Cannot write scratch files in {scratch or tempfile.gettempdir()} ({error.strerror});"
@@ -77,7 +83,7 @@ def build_text_index(
     having = np.count_nonzero(lengths, axis=0).clip(min=1)
     figures["text.average_lengths"] = (lengths.sum(axis=0) / having).clip(min=1)
     save_arrays(connection, {**figures, "text.twins": duplicate_groups(prints[:, 1:])})
-    return len(terms)
+    return len(vocabulary.stems)
 
 
 def _inverting_jobs(
@@ -102,17 +108,25 @@ def _inverted(batch: dict[int, list[bytes]], language: str) -> _Inverted:
     return nodes, lexicon, segment._replace(node=nodes.take(segment.node)), lengths, prints
 
 
-def _save_postings(connection: sqlite3.Connection, merger: SegmentMerger, terms: Array) -> None:
+def _save_postings(
+    connection: sqlite3.Connection,
+    prefix: str,
+    merger: SegmentMerger,
+    terms: Array,
+    vocabulary: Vocabulary,
+) -> tuple[Array, Array]:
+    """Store a segment, and return where each term's postings and positions start in it."""
     writers = [
-        ArrayWriter(connection, "postings.node", np.int32),
-        ArrayWriter(connection, "postings.frequencies", np.uint8, FIELDS),
-        ArrayWriter(connection, "postings.occurrences", np.int32),
-        ArrayWriter(connection, "postings.positions", np.uint32),
+        ArrayWriter(connection, f"{prefix}postings.node", np.int32),
+        ArrayWriter(connection, f"{prefix}postings.frequencies", np.uint8, FIELDS),
+        ArrayWriter(connection, f"{prefix}postings.occurrences", np.int32),
+        ArrayWriter(connection, f"{prefix}postings.positions", np.uint32),
     ]
-    for segment in merger.merged(terms):
+    for segment in merger.merged(terms, len(vocabulary.stems)):
         for writer, column in zip(writers, segment[1:], strict=True):
             writer.append(column)
     for writer in writers:
         writer.close()
-    postings, positions = merger.firsts(terms)
-    save_arrays(connection, {"terms.first_posting": postings, "terms.first_position": positions})
+    bounds = merger.firsts(terms, len(vocabulary.stems))
+    save_arrays(connection, {prefix + name: bounds[at] for at, name in enumerate(BOUNDS)})
+    return bounds
