@@ -14,6 +14,7 @@ from tophits.cli import options
 from tophits.cli.meter import meter, quiet_option
 from tophits.cli.output import discard_output, heading, show, styled, table, warn
 from tophits.collection import Collection
+from tophits.common.atomic_files import replacing
 from tophits.common.errors import UsageError
 from tophits.common.formatting import counted, shortened
 from tophits.common.progress import OnProgress
@@ -106,7 +107,8 @@ def audit_command(
         audit = audited.audit(on_progress=on_progress, **request)
     found = [f"{audit.counts[kind]:,} {kind}" for kind in failing if audit.counts[kind]]
     if file:
-        file.write_bytes(_file_bytes(audit, output))
+        with replacing(file) as written:
+            written.write(_file_bytes(audit, output))
     try:
         show(audit, "table" if file else output, _print_counts if file else _print_audit)
     except BrokenPipeError:

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from contextlib import suppress
 
 import webencodings
 
@@ -14,6 +15,7 @@ _BOMS = {
     codecs.BOM_UTF16_LE: "utf-16-le",
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
+_BARE_UTF16 = {b"<\0": "utf-16-le", b"\0<": "utf-16-be"}
 # On the web these labels mean the vendors' larger character sets.
 _SUPERSETS = {"shift_jis": "cp932", "euc-kr": "cp949", "gbk": "gb18030", "big5": "big5hkscs"}
 
@@ -27,6 +29,11 @@ _MARKUP = re.compile(
     re.DOTALL,
 )
 _CHARSET = re.compile(r"""charset\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s;,"'][^\s;,]*))""", re.I)
+# Most pages begin like this, which spares them the full scan.
+_USUAL_START = re.compile(
+    rb"""\s*+<!DOCTYPE html>\s*+<html[\w\s="./-]*+>\s*+<head>\s*+<meta charset="utf-8"\s*+/?>""",
+    re.I,
+)
 _XML_DECLARATION = re.compile(rb"""<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)""")
 
 
@@ -38,6 +45,25 @@ def encoding_of(body: bytes, content_type: str = "") -> str:
     return _codec(_charset_in(content_type)) or _declared(body) or guess_encoding(body)
 
 
+def true_encoding(body: bytes, declared: str) -> str:
+    """Overrule a declaration for UTF-16 with no mark, and for UTF-8 that a server calls Latin-1."""
+    if declared == "cp1252" and not body.isascii():
+        with suppress(UnicodeDecodeError):
+            body.decode()
+            return "utf-8"
+    return _BARE_UTF16.get(body[:2], declared)
+
+
+def legacy_encoding(body: bytes) -> str | None:
+    """Name the encoding of a body that was called UTF-8, if most of its non-ASCII is not."""
+    text = body[:-3].decode(errors="replace")  # the end may have been cut off inside a character
+    broken = text.count("\ufffd") - body.count("\ufffd".encode())
+    if 3 * broken <= 2 * (len(text) - len(text.encode("ascii", "ignore"))):
+        return None
+    declared = _declared(body)
+    return declared if declared not in (None, "utf-8") else guess_encoding(body)
+
+
 def as_utf8(body: bytes, codec: str) -> bytes:
     """Recode a body, without its byte-order mark. Bad bytes become U+FFFD, here or in parsing."""
     if codec == "utf-8" or (codec == "cp1252" and body.isascii()):
@@ -46,6 +72,8 @@ def as_utf8(body: bytes, codec: str) -> bytes:
 
 
 def _declared(body: bytes) -> str | None:
+    if _USUAL_START.match(body):
+        return "utf-8"
     for size in (1024, _PRESCAN_BYTES):
         head = body[:size].lower()
         if codec := _from_meta(head) if b"charset" in head else None:

@@ -1,14 +1,13 @@
 """Reading an HTML page: its text, its links, and what it declares."""
 
-import re
 from collections import Counter
 from functools import partial
 
 from tophits.common import limits
 from tophits.common.link_flags import NOFOLLOWED, LinkFlag
-from tophits.common.records import Record, Redirect
+from tophits.common.records import Page, Record, Redirect
 from tophits.extract.declarations import PageDeclarations, read_declarations
-from tophits.extract.encoding import as_utf8, encoding_of
+from tophits.extract.encoding import as_utf8, encoding_of, legacy_encoding, true_encoding
 from tophits.extract.facts import ResponseFacts
 from tophits.extract.fragments import FragmentLink, pack_fragments
 from tophits.extract.glued_words import unglue_words
@@ -17,22 +16,45 @@ from tophits.extract.layout import lay_out
 from tophits.extract.links import gather_links, relation_flags, shortened, with_legacy_query
 from tophits.extract.markup import MarkedPage, mark_page
 from tophits.extract.nesting import FlatMarkup, flatten_nesting, strip_structure
-from tophits.extract.placeholders import needs_javascript, stub_target
+from tophits.extract.placeholders import (
+    is_bot_challenge,
+    needs_javascript,
+    structured_text,
+    stub_target,
+)
+from tophits.extract.repairs import with_end_tags, with_shown_text
 from tophits.extract.soft404 import not_found_message
-from tophits.extract.spacing import BLANKS
+from tophits.extract.spacing import BLANKS, one_line
+from tophits.extract.tags import index_tags
 
-# XML may close these in their start tag, where an HTML parser would let them swallow the page.
-_SELF_CLOSED = re.compile(rb"<(script|style|title|textarea|iframe|a)(\s[^<>]*)?/>")
 _DESCRIPTION_START = 60
 
 
 def read_html(response: ResponseFacts, body: bytes, *, is_xml: bool) -> Record:
-    """Return the page in a body, or the redirect or soft 404 that it amounts to."""
-    codec = encoding_of(body, response.headers.get("content-type", ""))
-    html = as_utf8(body, codec)
-    if is_xml:
-        html = _SELF_CLOSED.sub(rb"<\1\2></\1>", html)
-    markup = flatten_nesting(html)
+    """Return the page in a body, or the redirect or skip that it amounts to."""
+    codec = true_encoding(body, encoding_of(body, response.headers.get("content-type", "")))
+    record = _read_decoded(response, body, codec, is_xml)
+    is_garbled = isinstance(record, Page) and "\ufffd" in record.text and codec == "utf-8"
+    if is_garbled and (legacy := legacy_encoding(body)):
+        return _read_decoded(response, body, legacy, is_xml)
+    return record
+
+
+def _read_decoded(response: ResponseFacts, body: bytes, codec: str, is_xml: bool) -> Record:
+    html = with_shown_text(as_utf8(body, codec))
+    record = _read_bounded(response, with_end_tags(html) if is_xml else html, codec)
+    is_swallowed = isinstance(record, Page) and not (record.links or record.headings or is_xml)
+    if is_swallowed and (mended := with_end_tags(html)) != html:
+        return _read_bounded(response, mended, codec)
+    return record
+
+
+def _read_bounded(response: ResponseFacts, html: bytes, codec: str) -> Record:
+    """Read in this process if that cannot take long, and otherwise under limits."""
+    tags = index_tags(html)
+    markup = flatten_nesting(html, tags)
+    tags = index_tags(markup.html) if markup.flattened_tags else tags
+    markup = markup._replace(html=unglue_words(markup.html, tags))
     if markup.is_safe:
         return _read_markup(response, markup, codec)
     try:
@@ -49,7 +71,7 @@ def _read_isolated(response: ResponseFacts, markup: FlatMarkup, codec: str) -> R
 
 def _read_markup(response: ResponseFacts, markup: FlatMarkup, codec: str) -> Record:
     url, flaws = response.url, Counter({"deep-nesting": markup.flattened_tags})
-    marked = mark_page(unglue_words(markup.html), response.options)
+    marked = mark_page(markup.html, response.options)
     layout = lay_out(marked)
     declared = read_declarations(url, response.headers, marked.declarations)
     spelled = _spelled_links(marked, layout.link_places, declared)
@@ -62,12 +84,17 @@ def _read_markup(response: ResponseFacts, markup: FlatMarkup, codec: str) -> Rec
         return Redirect(url, target, response.status, response.fetched_at)
     if message := not_found_message(title, layout.headings, layout.text):
         return response.skip("soft-404", message)
-    flaws["needs-javascript"] += needs_javascript(layout.text, marked)
+    if is_bot_challenge(title, layout.text):
+        return response.skip("bot-challenge", title)
+    text = layout.text or one_line(marked.frameless_text)
+    if needs_javascript(text, marked):
+        flaws["needs-javascript"] = 1
+        text = "\n".join(filter(None, [text, *structured_text(marked)]))
     return response.page(
         title=title,
         headings=layout.headings,
         heading_ids=layout.heading_ids,
-        text=_with_description(layout.text, declared.description),
+        text=_with_description(text, declared.description),
         boilerplate=layout.boilerplate,
         links=links,
         fragments=pack_fragments(url, marked.ids, fragment_links),

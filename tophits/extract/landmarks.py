@@ -29,6 +29,10 @@ _NOTHING = (CONTENT, ContentScope.ARTICLE)
 #: What the user's selectors match. These outrank any landmark.
 SELECTED, IGNORED = (-1, ContentScope.ARTICLE), (-2, ContentScope.ARTICLE)
 
+_SCOPES: dict[str | None, ContentScope] = {
+    "main": ContentScope.MAIN,
+    "article": ContentScope.ARTICLE,
+}
 _TAGS = {
     **dict.fromkeys(("nav", "search"), _NAVIGATION),
     **dict.fromkeys(("aside", "dialog"), _ASIDE),
@@ -46,7 +50,7 @@ _SIDES = r"(?:top|bottom|left|right|side|main|sub|site|page|global|primary|secon
 _WORDS = (
     (re.compile(rf"(?:{_SIDES}|nav)footer|colophon"), _FOOTER),
     (re.compile(rf"{_SIDES}nav(?:bar|igation|header|links?|menu|path)?"), _NAVIGATION),
-    (re.compile(r"breadcrumbs?|pagination|pager"), _NAVIGATION),
+    (re.compile(r"breadcrumbs?|pagination|pager|nocontent"), _NAVIGATION),
     (re.compile(rf"[a-z]*sidebar|{_SIDES}menu(?:bar)?|topbar"), _SIDEBAR),
     (re.compile(rf"{_SIDES}header|masthead"), _HEADER),
 )
@@ -58,11 +62,24 @@ _OTHER_MEANING = re.compile(
 _QUALIFIER = re.compile(
     rf"{_SIDES}|bar|links|wrap|wrapper|container|inner|outer|area|mobile|sticky|fixed"
 )
+_HINT = re.compile(r"foot|colo|nav|bread|pag|bar|menu|head|nocontent", re.IGNORECASE)
+_CONSENT = frozenset(("cookie", "cookies", "gdpr", "onetrust"))
+_NOTICE = frozenset(("banner", "consent", "notice", "popup"))
 _WORD = re.compile(r"[A-Z]?[a-z]+\d*|[A-Z]+(?![a-z])")
 
 
-@lru_cache(maxsize=4096)
-def landmark_of(tag: str, role: str, classes: str, identifier: str) -> tuple[int, ContentScope]:
+@lru_cache(maxsize=1 << 14)
+def claim_of(
+    tag: str | None, role: str | None, classes: str | None, identifier: str | None
+) -> tuple[int, ContentScope] | None:
+    """Return what a box says that it is, content or a landmark; None if it says neither."""
+    if scope := _SCOPES.get(tag) or _SCOPES.get(role):
+        return CONTENT, scope
+    claim = _landmark_of(tag or "", role or "", classes or "", identifier or "")
+    return claim if claim[0] else None
+
+
+def _landmark_of(tag: str, role: str, classes: str, identifier: str) -> tuple[int, ContentScope]:
     """Return the place that an element claims, and the narrowest scope where the claim holds."""
     if landmark := _ROLES.get(role.strip().lower()) or _TAGS.get(tag):
         return landmark
@@ -71,6 +88,8 @@ def landmark_of(tag: str, role: str, classes: str, identifier: str) -> tuple[int
         if landmark := _landmark_named(words):
             return landmark
     # Generators make ids out of headings, so an id counts only when it says nothing else.
+    if not _HINT.search(identifier):  # most ids are new to the cache, and say nothing
+        return _NOTHING
     words = _words(identifier)
     is_section = tag == "section" or any(_OTHER_MEANING.fullmatch(n[0]) for n in names if n)
     rest = [word for word in words if not _QUALIFIER.fullmatch(word)]
@@ -86,6 +105,8 @@ def _words(name: str) -> list[str]:
 def _landmark_named(words: list[str]) -> tuple[int, ContentScope] | None:
     if any(map(_OTHER_MEANING.fullmatch, words)):
         return None
+    if not _CONSENT.isdisjoint(words) and not _NOTICE.isdisjoint(words):
+        return _ASIDE
     if "next" in words and ("prev" in words or "previous" in words):
         return _NAVIGATION
     landmark = next(

@@ -16,6 +16,10 @@ from tophits.extract.spacing import one_line
 _OTHER_SCHEME = re.compile(r"(?!https?:)[a-z][a-z0-9+.\t\n\r-]*:", re.IGNORECASE)
 _PADDING = "".join(map(chr, range(0x21)))
 _RELATIONS = {"nofollow": LinkFlag.NOFOLLOW, "ugc": LinkFlag.UGC, "sponsored": LinkFlag.SPONSORED}
+# What a template left unfilled; and Cloudflare's stand-in for `mailto:`, which answers 404.
+_PLACEHOLDER = re.compile(r"^[^?]*?(?:\{\{|\$\{|\{%|<%)|^<\?")
+_OBFUSCATED_MAIL = "/cdn-cgi/l/email-protection"
+_PLAIN_PATH = re.compile(r"((?:\.\./)*+)((?:\w[\w.-]*+/?)++)", re.ASCII)
 _QUERY = re.compile(r"(?<=\?)[^#]+")
 # What an href can come to instead of a URL. The last is settled by the page and not its folder.
 _NOT_A_PAGE, _BAD, _TOO_LONG, _SAME_PATH = "", "bad-link", "long-url", "same-path"
@@ -43,8 +47,8 @@ def gather_links(
     jumps = [] if fragment_links is None else fragment_links
     # A long base URL, or links inside links, could make what is stored far larger than the page.
     room = limits.LINK_GROWTH * page_size + _SPARE_ROOM
-    found: dict[tuple[str, str, int], int] = {}
-    total = 0
+    found: list[tuple[str, str, int]] = []
+    keep, longest = found.append, limits.ANCHOR_LENGTH
     for href, text, flags in spelled:
         target = targets[href]
         if target in doubtful:
@@ -57,25 +61,24 @@ def gather_links(
                 continue
             if target in itself and "#" in href:
                 if (room := room - len(href) - len(text)) >= 0:
-                    jumps.append(
-                        (url, href.partition("#")[2], _anchor(text[: limits.ANCHOR_LENGTH]))
-                    )
+                    jumps.append((url, href.partition("#")[2], _anchor(text[:longest])))
                 continue
-        if len(text) <= limits.ANCHOR_LENGTH:
+        if len(text) <= longest:
             anchor = _anchor(text)
         else:
             anchor = shortened(one_line(text), limits.ANCHOR_LENGTH, flaws, "long-anchor")
-        total += 1
         room -= len(target) + len(anchor)
-        if room < 0 or total > limits.LINKS_PER_PAGE:
+        if room < 0:
             flaws["too-many-links"] += 1
             continue
-        link = (target, anchor, flags)
-        found[link] = found.get(link, 0) + 1
+        keep((target, anchor, flags))
         if "#" in href:
-            room -= len(href)
+            room -= len(target) + len(href) + len(anchor)
             jumps.append((target, href.partition("#")[2], anchor))
-    return [(target, text, flags, n) for (target, text, flags), n in found.items()]
+    if len(found) > limits.LINKS_PER_PAGE:
+        flaws["too-many-links"] += len(found) - limits.LINKS_PER_PAGE
+        del found[limits.LINKS_PER_PAGE :]
+    return [(target, text, flags, n) for (target, text, flags), n in Counter(found).items()]
 
 
 @lru_cache(maxsize=256)
@@ -114,12 +117,25 @@ class _HrefCache(dict[str, str]):
         address = href.strip(_PADDING).partition("#")[0]
         if not address or address[0] == "?":
             return _SAME_PATH
-        target = _resolve(address, self._folder)
+        target = _joined_plainly(address, self._folder) or _resolve(address, self._folder)
         if len(self) >= _KEPT_HREFS:
             self.clear()
         if len(href) <= _KEPT_LENGTH:
             self[href] = target
         return target
+
+
+def _joined_plainly(address: str, folder: str) -> str | None:
+    """Resolve the usual relative path, which needs no URL parser; None for any other address."""
+    plain = _PLAIN_PATH.fullmatch(address)
+    if (
+        not plain
+        or len(folder) + len(address) > limits.URL_LENGTH
+        or _OBFUSCATED_MAIL[1:] in address
+    ):
+        return None
+    steps_up = min(len(plain[1]) // len("../"), folder.count("/") - len("///"))
+    return f"{folder.rsplit('/', steps_up + 1)[0]}/{plain[2]}"
 
 
 def _on_same_path(href: str, base: str) -> str:
@@ -140,7 +156,9 @@ def _resolve(address: str, base: str) -> str:
 
 @lru_cache(maxsize=1 << 16)
 def _resolve_once(address: str, base: str) -> str:
-    target = normalise(address, base)
+    if _OBFUSCATED_MAIL in address:
+        return _NOT_A_PAGE
+    target = None if _PLACEHOLDER.search(address) else normalise(address, base)
     if target is None:
         return _NOT_A_PAGE if _OTHER_SCHEME.match(address) else _BAD
     return target if len(target) <= limits.URL_LENGTH else _TOO_LONG

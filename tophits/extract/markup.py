@@ -12,9 +12,11 @@ from selectolax.lexbor import LexborDocumentOptions, LexborHTMLParser, LexborNod
 
 from tophits.common import limits
 from tophits.extract.fragments import heading_id, own_id
+from tophits.extract.hidden_links import embedded_href, scripted_href
 from tophits.extract.isolation import time_limit
-from tophits.extract.landmarks import CONTENT, IGNORED, SELECTED, ContentScope, landmark_of
+from tophits.extract.landmarks import IGNORED, SELECTED, ContentScope, claim_of
 from tophits.extract.options import ExtractOptions
+from tophits.extract.repairs import unparsed_text
 from tophits.extract.spacing import BORDER, BREAK, HEADING, one_line
 
 # A parser never makes a second head, so a page cannot forge this mark.
@@ -23,29 +25,30 @@ _END_TAG = "head"
 _BEFORE, _AFTER, _AROUND, _BOX, _END, _HEADING, _ANCHOR, _UNSEEN, _OTHER, _TERM = range(1, 11)
 _TAGS = {
     # What follows an item or a cell is another one, or the end of their container.
-    _BEFORE: "br hr li dd td th caption option legend summary figcaption",
+    _BEFORE: "br hr li dd td th",
     _AFTER: "dl select",
-    _AROUND: "p pre blockquote address center figure fieldset details button textarea xmp",
+    _AROUND: "p pre blockquote address center figure fieldset details button textarea xmp"
+    " caption legend summary figcaption hgroup marquee listing",
     _BOX: "div ul ol menu dir table form section article main"
     " nav header footer aside search dialog",
     _END: _END_TAG,
     _HEADING: "h1 h2 h3 h4 h5 h6",
     _TERM: "dt",
     _ANCHOR: "a",
-    _UNSEEN: "style noframes noembed datalist desc rp",
-    _OTHER: "img script area frame iframe title base meta link",
+    _UNSEEN: "style noembed datalist desc rp rt",
+    _OTHER: "img script title base meta link math noframes area frame iframe object embed option",
 }
 _HANDLING = {
     LexborHTMLParser("").create_node(tag).tag_id: handling
     for handling, tags in _TAGS.items()
     for tag in tags.split()
 }
-_WITHIN = {"main": ContentScope.MAIN, "article": ContentScope.ARTICLE}
 _PERMALINK_WORDS = ("permalink", "link to this")
 _DEEPEST_BOX = 32
 # Enough to hold an anchor or a heading of the longest kept length, however it is indented.
 _RAW_LENGTH = 10_000
 _SHORT_SCRIPT = 1000
+LINKED_DATA = "application/ld+json"
 _NOT_WORDS = re.compile(r"\S+\.(?:png|jpe?g|gif|svg|webp|avif)|[!-/:-@]+", re.IGNORECASE)
 
 Attributes = dict[str, str | None]
@@ -79,9 +82,11 @@ class MarkedPage:
     anchors: list[str] = field(default_factory=list)
     headings: list[Heading] = field(default_factory=list)
     ids: list[str] = field(default_factory=list)
-    #: The type of each script, and its code if that is short.
+    #: The type of each script, and its code if that is short or is linked data.
     scripts: list[tuple[str, str]] = field(default_factory=list)
-    #: The place that each box claims, and the depths that `landmark_of` speaks of.
+    #: What a frameset offers to browsers without frames.
+    frameless_text: str = ""
+    #: The place that each box claims, and the depths that `claim_of` speaks of.
     boxes: list[tuple[int, ContentScope]] = field(default_factory=list)
     #: One for each BORDER in the text.
     borders: list[BoxBorder] = field(default_factory=list)
@@ -112,7 +117,7 @@ class _TreeMarker:
         page = self.page
         self._mark_chosen(options)
         self._mark_all(root)
-        page.text = root.text()
+        page.text = root.text_lexbor()
         page.headings = [_heading(node, fragment) for node, fragment in self.headings]
         # Only now, because a file name may describe a link, but is not part of the text.
         for image, description in self.images:
@@ -143,11 +148,11 @@ class _TreeMarker:
             if handling == _ANCHOR:
                 attributes = node.attributes
                 href = attributes.get("href")
-                if href and href[0] == "#" and _is_permalink(node.text_lexbor()):
-                    _empty(node)
-                elif href:
+                if href and href[0] not in "#jJ":
                     nodes.append(node)
                     links.append(attributes)
+                else:
+                    self._doubtful_anchor(node, attributes)
                 if "name" in attributes:
                     self.page.ids.append(attributes["name"] or "")
             elif handling == _BEFORE:
@@ -159,6 +164,17 @@ class _TreeMarker:
                 node.insert_after(BREAK)
             else:
                 self._rarer(node, handling)
+
+    def _doubtful_anchor(self, node: LexborNode, attributes: Attributes) -> None:
+        """Take a jump, a permalink, a link that a script follows, or a mere place to jump to."""
+        href = attributes.get("href") or ""
+        if href in ("", "#") or href[:11].lower() == "javascript:":
+            href = attributes["href"] = scripted_href(attributes) or href
+        if href[:1] == "#" and _is_permalink(node.text_lexbor()):
+            _empty(node)
+        elif href:
+            self.links.append(node)
+            self.page.links.append(attributes)
 
     def _rarer(self, node: LexborNode, handling: int) -> None:
         if handling == _OTHER:
@@ -182,14 +198,10 @@ class _TreeMarker:
             self._border(node, self.open_boxes[:-1])
 
     def _box(self, node: LexborNode) -> None:
-        tag, get = node.tag or "", node.attributes.get
-        role = get("role") or ""
-        place, depth = landmark_of(tag, role, get("class") or "", get("id") or "")
-        if within := _WITHIN.get(tag) or _WITHIN.get(role):
-            place, depth = CONTENT, within
-        has_room = (place or within) and len(self.open_boxes) < _DEEPEST_BOX
-        if has_room and node.mem_id not in self.chosen:
-            self._open_box(node, (place, depth))
+        get = node.attributes.get
+        claim = claim_of(node.tag, get("role"), get("class"), get("id"))
+        if claim and len(self.open_boxes) < _DEEPEST_BOX and node.mem_id not in self.chosen:
+            self._open_box(node, claim)
             # The walk gives no sign of leaving an element, so it will meet this one instead.
             node.insert_after(self.parser.create_node(_END_TAG))
         else:
@@ -220,23 +232,40 @@ class _TreeMarker:
         elif tag == "script":
             code = node.text()
             kind = node.attrs.get("type") or ""
-            self.page.scripts.append((kind, code if len(code) <= _SHORT_SCRIPT else ""))
+            self.page.scripts.append(
+                (kind, code if len(code) <= _SHORT_SCRIPT or kind == LINKED_DATA else "")
+            )
             _empty(node)
         elif tag == "title":
             if self.page.title is None and not _is_inside(node, "svg"):
                 self.page.title = one_line(node.text())
             _empty(node)
+        elif tag == "math":
+            for source in node.css("annotation"):  # the formula once more, in TeX
+                _empty(source)
+        elif tag == "noframes":
+            self.page.frameless_text = unparsed_text(node.text())
+            _empty(node)
         else:
-            self._embedded(node, "href" if tag == "area" else "src")
+            self._embedded(node, tag)
 
-    def _embedded(self, node: LexborNode, address: str) -> None:
-        """Take an area or a frame as a link. One inside noscript is a visitor counter."""
-        _empty(node)
+    def _embedded(self, node: LexborNode, tag: str) -> None:
+        """Take a frame or its like as a link. One inside noscript is a visitor counter."""
         attributes = node.attributes
-        if attributes.get(address) and not _is_inside(node, "noscript"):
+        if tag in ("area", "frame", "iframe"):
+            _empty(node)
+        inline = unparsed_text(attributes.get("srcdoc") or "")
+        node.insert_before(f"{BREAK}{inline}{BREAK}" if inline or tag == "option" else " ")
+        href = embedded_href(tag, attributes)
+        if href and not _is_inside(node, "noscript") and (tag != "option" or _is_in_menu(node)):
             label = attributes.get("alt") or attributes.get("title")
             self.links.append(node)
-            self.page.links.append({**attributes, "href": attributes[address], "title": label})
+            self.page.links.append({**attributes, "href": href, "title": label})
+
+
+def _is_in_menu(option: LexborNode) -> bool:
+    """Say whether choosing an option runs a script, as in a menu that jumps to a page."""
+    return option.parent is not None and "onchange" in option.parent.attrs
 
 
 def _heading(node: LexborNode, fragment: str) -> Heading:

@@ -5,7 +5,6 @@ its attributes, into every later block.
 """
 
 import re
-import string
 from typing import NamedTuple
 
 import numpy as np
@@ -13,12 +12,13 @@ from numpy.typing import NDArray
 
 from tophits.common import limits
 from tophits.extract.spacing import BREAK
+from tophits.extract.tags import NAME_CODES, TagIndex, name_codes
 
 # Fewer tags than this parse quickly however they nest.
 _HARMLESS_TAGS = 1000
-# Past any of these a page's worst case is over a second or a gigabyte: its bytes, the bytes of
-# attributes that could be copied, and the elements that could be.
-_SAFE_BYTES, _SAFE_COPIED_BYTES, _SAFE_COPIES = 1 << 18, 5 * 10**8, 10**6
+# Past any of these a page's worst case is over a second or a gigabyte: the bytes of one tag, whose
+# attributes are compared pairwise; the bytes that could be copied; and the elements that could be.
+_SAFE_TAG_BYTES, _SAFE_COPIED_BYTES, _SAFE_COPIES = 50_000, 10**9, 2 * 10**6
 # Void elements, SVG shapes, those that hold raw text, and those that the next of their kind closes.
 _NEVER_NESTED = (
     "a area base body br col dd dt embed frame hr html iframe img input li link meta option p"
@@ -27,11 +27,7 @@ _NEVER_NESTED = (
 )
 _FORMATTING = "b big code em font i nobr s small strong tt u"
 
-_SYMBOLS = string.ascii_lowercase + string.digits + "-"
-_BASE = len(_SYMBOLS) + 1
-_DIGIT = np.zeros(256, np.int32)
-_DIGIT[list(_SYMBOLS.encode())] = _DIGIT[list(_SYMBOLS.upper().encode())] = range(1, _BASE)
-_FIRST_FORMATTING_KIND = _BASE**3
+_FIRST_FORMATTING_KIND = NAME_CODES
 
 _TAG = re.compile(rb"<!--|<(?:/?([a-zA-Z][^\s/<>]*+)[^<>]*+>|![^<>]*+>)?")
 _ESSENTIAL = frozenset(b"a area base iframe img link meta script style title".split())
@@ -48,41 +44,37 @@ class FlatMarkup(NamedTuple):
 
 
 def _kind_table() -> NDArray[np.uint16]:
-    """Map a name's first three characters to a kind of element; kind 0 is ignored."""
-    kinds = np.arange(_BASE**3, dtype=np.uint16).reshape((_BASE,) * 3)
-    kinds[0] = kinds[27:] = 0
-    kinds[:, 0] = kinds[:, 0, :1]  # what follows a name of one letter is no part of it
-    named = dict.fromkeys(_NEVER_NESTED.split(), 0)
-    named |= {f"h{level}": 1 for level in range(1, 7)}  # any heading's end tag closes any other
-    named |= {name: _FIRST_FORMATTING_KIND + n for n, name in enumerate(_FORMATTING.split())}
-    for name, kind in named.items():
-        kinds[tuple(_DIGIT[list(f"{name} "[:3].encode())])] = kind
-    return kinds.ravel()
+    """Map the code of a name to a kind of element; kind 0 is ignored."""
+    kinds = np.arange(NAME_CODES, dtype=np.uint16)
+    kinds[name_codes(_NEVER_NESTED)] = 0
+    kinds[name_codes("h1 h2 h3 h4 h5 h6")] = 1  # any heading's end tag closes any other
+    formatting = name_codes(_FORMATTING)
+    kinds[formatting] = _FIRST_FORMATTING_KIND + np.arange(len(formatting))
+    return kinds
 
 
 _KINDS = _kind_table()
 
 
-def flatten_nesting(html: bytes) -> FlatMarkup:
+def flatten_nesting(html: bytes, tags: TagIndex) -> FlatMarkup:
     """Turn start tags past the nesting limits into empty elements.
 
     Depth is estimated from tag names alone. Erring high is safe, as text and links stay.
     """
-    data = np.frombuffer(html, np.uint8)
-    starts = np.flatnonzero(data[:-4] == ord("<")) + 1
-    is_safe = len(html) <= _SAFE_BYTES and len(html) * len(starts) <= _SAFE_COPIED_BYTES
-    if len(starts) < _HARMLESS_TAGS:
+    count = len(tags.starts)
+    is_safe = len(html) * count <= _SAFE_COPIED_BYTES
+    if is_safe and len(html) > _SAFE_TAG_BYTES:
+        is_safe = bool(np.diff(tags.starts, prepend=0, append=len(html)).max() <= _SAFE_TAG_BYTES)
+    if count < _HARMLESS_TAGS:
         return FlatMarkup(html, 0, is_safe)
-    closing = data[starts] == ord("/")
-    first, second, third = (_DIGIT.take(data.take(starts + closing + n)) for n in range(3))
-    kinds = _KINDS.take((first * _BASE + second) * _BASE + third)
-    formatting = np.count_nonzero((kinds >= _FIRST_FORMATTING_KIND) & ~closing)
+    kinds = _KINDS.take(tags.codes)
+    formatting = np.count_nonzero((kinds >= _FIRST_FORMATTING_KIND) & ~tags.closing)
     pieces, done = [], 0
-    too_deep = _too_deep(starts, kinds, closing)
+    too_deep = _too_deep(tags.starts + 1, kinds, tags.closing)
     for start, kind in too_deep:
         pieces += [html[done:start], b"wbr " if kind >= _FIRST_FORMATTING_KIND else b"br "]
         done = start
-    is_safe = is_safe and bool(formatting * len(starts) <= _SAFE_COPIES)
+    is_safe = is_safe and bool(formatting * count <= _SAFE_COPIES)
     return FlatMarkup(b"".join([*pieces, html[done:]]), len(too_deep), is_safe)
 
 

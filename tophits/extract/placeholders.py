@@ -1,27 +1,36 @@
-"""Pages that stand in for others: stubs that only redirect, and shells that a script fills."""
+"""Pages that stand in for others: redirect stubs, shells for scripts to fill, and bot tests."""
 
+import json
 import re
+from contextlib import suppress
 
 from selectolax.lexbor import LexborNode
 
 from tophits.common import limits
+from tophits.common.escaping import valid_text
 from tophits.common.link_flags import BOILERPLATE, LinkFlag
 from tophits.common.records import Link
 from tophits.common.urls import normalise
 from tophits.extract.declarations import PageDeclarations
-from tophits.extract.markup import MarkedPage
+from tophits.extract.markup import LINKED_DATA, MarkedPage
+from tophits.extract.repairs import unparsed_text
 from tophits.extract.spacing import one_line
 
 # "This page has moved to ...", with the address spelled out; and how long a visitor is shown that.
 _STUB_TEXT, _STUB_SECONDS = 500, 15
 # A shell's own words, and those of the menus that a server may put round it.
 _SHELL_TEXT, _FRAME_TEXT = 200, 1000
-_FEW_LINKS = 5
+_FEW_LINKS, _FRAME_LINKS = 5, 100
 _SCRIPT_REDIRECT = re.compile(
     r"""\s*(?:<!--)?\s*(?:(?:window|document|self|top)\.)*location"""
     r"""(?:(?:\.href)?\s*=|\.replace\(|\.assign\()\s*(["'])([^"'\\]+)\1"""
     r"""(?:\s*\+\s*(?:window\.)?location\.(?:hash|search))*\s*\)?[\s;]*(?://\s*)?(?:-->\s*)?"""
 )
+_CHALLENGE = re.compile(
+    r"Just a moment(?:\.\.\.|…)|Attention Required! \| Cloudflare|Making sure you.re not a bot!"
+    r"|Checking your browser.*|DDoS-Guard|Pardon Our Interruption|Vercel Security Checkpoint"
+)
+_ARTICLE = re.compile(r""""(?:headline|articleBody)"\s*+:\s*+("(?:[^"\\]++|\\.)*+")""")
 _SCRIPT_TYPES = ("", "module", "text/javascript", "application/javascript")
 # The elements that frameworks fill, and names that any script might.
 _APP_ROOT = re.compile(r"root|app|__next|__nuxt|___gatsby|svelte|q-app")
@@ -51,7 +60,7 @@ def stub_target(
 
 def needs_javascript(text: str, marked: MarkedPage) -> bool:
     """Say whether a page has scripts, next to no text, and a sign that they would supply it."""
-    if len(text) > _FRAME_TEXT or not _scripts(marked):
+    if len(text) > _FRAME_TEXT or len(marked.links) > _FRAME_LINKS or not _scripts(marked):
         return False
     if not text:
         return not marked.links
@@ -64,6 +73,23 @@ def needs_javascript(text: str, marked: MarkedPage) -> bool:
         if is_mount and _is_unfilled(node):
             return True
     return is_short and _WAITING.search(text) is not None
+
+
+def structured_text(marked: MarkedPage) -> list[str]:
+    """Return the headlines and articles that a page describes for search engines in JSON-LD."""
+    lines = []
+    for kind, code in marked.scripts:
+        for found in _ARTICLE.finditer(code) if kind == LINKED_DATA else ():
+            with suppress(ValueError):
+                lines.append(
+                    one_line(unparsed_text(valid_text(json.loads(found[1], strict=False))))
+                )
+    return list(dict.fromkeys(lines))
+
+
+def is_bot_challenge(title: str, text: str) -> bool:
+    """Say whether a page only tests whether its visitor is a browser."""
+    return len(text) <= _FRAME_TEXT and _CHALLENGE.fullmatch(title) is not None
 
 
 def _is_unfilled(node: LexborNode) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 
 from isal import isal_zlib
 
@@ -27,6 +28,8 @@ _BINARY_START = re.compile(
     rb"|7z\xbc\xaf|Rar!\x1a|\xd0\xcf\x11\xe0|\x7fELF|MZ.\0|ID3[\x02-\x04]|OggS\0|\0\0..ftyp|%!PS-",
     re.DOTALL,
 )
+_JSON_START = re.compile(rb"""\s*+(?:\[\s*+)?\{\s*+"[^"<>]*+"\s*+:""")
+_GZIP = b"\x1f\x8b\x08"
 _REDIRECTS = (300, 301, 302, 303, 307, 308)
 _HTML_START = re.compile(
     rb"(?:\xef\xbb\xbf)?\s*(?:<\?xml[^>]*>\s*)?<(?:!--|(?:!doctype\s+html|html|head|body|title|meta"
@@ -66,12 +69,19 @@ def read_response(
 def _read_body(response: ResponseFacts, body: bytes) -> Record:
     """Go by the first bytes where they are plain, since servers mislabel files."""
     kind = _media_type(response.headers)
+    if body.startswith(_GZIP) and kind in ("text/html", _XHTML):  # compressed twice, or unannounced
+        with suppress(isal_zlib.error):
+            body = isal_zlib.decompressobj(31).decompress(body, limits.PAGE_BYTES + 1)
+        if len(body) > limits.PAGE_BYTES:
+            return response.skip("too-large", f"over {limits.PAGE_BYTES >> 20} MiB")
     if looks_like_pdf(body) or (kind in _PDF and not looks_like_html(body)):
         return (
             read_pdf(response, body) if response.options.pdf else response.skip("not-html", _PDF[0])
         )
     if _BINARY_START.match(body):
         return response.skip("not-html", "binary data")
+    if _JSON_START.match(body) and body.rstrip().endswith((b"}", b"]")):
+        return response.skip("not-html", "JSON")
     if kind not in ("text/html", _XHTML) and not looks_like_html(body):
         return response.skip("not-html", kind or "no content type")
     return read_html(response, body, is_xml=kind == _XHTML)

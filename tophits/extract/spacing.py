@@ -9,7 +9,15 @@ HEADING = "\x02"
 BLANKS = f" \t\n\r\xa0{BREAK}{BORDER}{HEADING}"
 
 # Soft hyphens and zero-width spaces would split a word for search.
-_PLAINER = {"\xad": "", "\u200b": "", "\xa0": " ", "\u3000": " ", "\u2028": " ", "\x85": " "}
+_PLAINER = {
+    "\xad": "",
+    "\u200b": "",
+    "\ufeff": "",
+    "\xa0": " ",
+    "\u3000": " ",
+    "\u2028": " ",
+    "\x85": " ",
+}
 _SPACE, _NEWLINE = ord(" "), ord("\n")
 _TIDY_BYTES = bytes([ord(BORDER), _NEWLINE, _NEWLINE, *[_SPACE] * 30, *range(33, 256)])
 

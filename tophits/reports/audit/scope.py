@@ -18,7 +18,7 @@ from tophits.store import audit as stored
 from tophits.store import bulk, crawled
 from tophits.store.crawled import LinkRows
 
-_LINKS_PER_READ = 1 << 20
+_SOURCES_PER_READ = 1024
 _ERROR_PAGES = ("/404.html", "/404/", "/500.html", "/50x.html")
 
 #: The URL id of a linking page, and its anchor or the id of its anchor.
@@ -86,7 +86,9 @@ class AuditScope:
     def _read_links(self) -> LinkRows:
         is_audited = np.zeros(len(self.node), bool)
         is_audited[self.pages] = True
-        parts = bulk.link_partitions(self.connection, _LINKS_PER_READ)
+        starts = np.unique(self.pages // _SOURCES_PER_READ) * _SOURCES_PER_READ
+        ranges = (range(start, start + _SOURCES_PER_READ) for start in starts.tolist())
+        parts = (bulk.links_from(self.connection, sources) for sources in ranges)
         links = concatenated([part.take(is_audited[part.source]) for part in parts])
         return links.take(np.argsort(links.target, kind="stable"))
 
