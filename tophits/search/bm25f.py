@@ -48,6 +48,20 @@ class Spelling:
         found: Array = self._phrases[locate(nodes, self._phrases >> 32)[1]]
         return found
 
+    def having(self, field: int, nodes: Array) -> Array:
+        """Return those of some ascending nodes that hold this spelling in a field."""
+
+        def holders() -> Array:
+            found: Array = self.postings.nodes[self.postings.frequencies[:, field] > 0]
+            return found
+
+        own = (
+            self.terms[0].derived(("field", field), holders) if len(self.terms) == 1 else holders()
+        )
+        few, many = sorted((own, nodes), key=len)
+        both: Array = few[locate(many, few.astype(many.dtype))[1]]
+        return both
+
     def frequency(self, index: Index, weights: Weights) -> Array:
         """Return the weighted frequency in each node of `postings`."""
 

@@ -1,4 +1,4 @@
-"""Rewards for a query's words standing together, and for their making up a whole line."""
+"""Signals from where a query's words stand: together, as a whole line, early, or in the URL."""
 
 from itertools import pairwise
 
@@ -6,10 +6,24 @@ import numpy as np
 
 from tophits.common.arrays import Array, locate
 from tophits.index.text.analyser import FLAG_MARK
-from tophits.index.text.fields import CLOSES_LINE, FIELDS, LINE_GAP, OPENS_LINE, PLACE_SHIFT
+from tophits.index.text.fields import (
+    CLOSES_LINE,
+    FIELD_PLACES,
+    FIELD_SHIFT,
+    FIELDS,
+    LINE_GAP,
+    OPENS_LINE,
+    PLACE_SHIFT,
+    TextField,
+)
 from tophits.index.text.postings import field_of
 from tophits.search.bm25f import field_scales
 from tophits.search.matching import Matches
+
+# A word this far into the body has half the worth of the first.
+_OPENING_WORDS = 50
+_FIELD_AND_CLOSE = 7 << FIELD_SHIFT | CLOSES_LINE
+_CLOSES_URL = TextField.URL << FIELD_SHIFT | CLOSES_LINE
 
 
 class Closeness:
@@ -19,7 +33,7 @@ class Closeness:
     """
 
     def __init__(self, matches: Matches, nodes: Array) -> None:
-        self._matches, self._nodes, flags = matches, nodes, matches.query.flags
+        self.matches, self._nodes, flags = matches, nodes, matches.query.flags
         self._rarity = {w: rarity for clause, rarity in matches.rarity.items() for w in clause}
         # Stop words are not looked up, but each keeps its place between the others.
         words = (FLAG_MARK + word if word in flags else word for word in matches.query.words)
@@ -29,8 +43,8 @@ class Closeness:
 
     def proximity(self) -> Array:
         """Score each pair of neighbouring query words as a term that occurs where they are near."""
-        scores, weights = np.zeros(len(self._nodes)), self._matches.weights
-        scales = field_scales(self._matches.index, weights).take(self._nodes, axis=0)
+        scores, weights = np.zeros(len(self._nodes)), self.matches.weights
+        scales = field_scales(self.matches.index, weights).take(self._nodes, axis=0)
         for (first_at, one), (second_at, other) in pairwise(self._words):
             gap, rarity = second_at - first_at, (self._rarity[one] + self._rarity[other]) / 2
             if len(self._found[other]) < len(self._found[one]):
@@ -45,25 +59,59 @@ class Closeness:
                 scores += rarity * frequency / (frequency + weights.saturation)
         return scores
 
-    def whole_lines(self) -> Array:
-        """Return, for each node and field, how many titles, headings or anchors are the query."""
-        if not self._words:
-            return np.zeros((len(self._nodes), FIELDS))
-        last = self._found[self._words[0][1]]
+    def whole_lines(self, without: str | None = None) -> Array:
+        """Say, for each node and field, whether a title, heading or anchor is the query."""
+        words = [(at, word) for at, word in self._words if word != without]
+        counts = np.zeros((len(self._nodes), FIELDS), bool)
+        if not words:
+            return counts
+        last = self._found[words[0][1]]
         last = last[last & OPENS_LINE > 0]
-        for (earlier_at, _), (at, word) in pairwise(self._words):
+        for (earlier_at, _), (at, word) in pairwise(words):
+            if not len(last):
+                return counts
             places, gap = last >> PLACE_SHIFT, at - earlier_at
             after, follows = locate(self._places[word], places + gap)
             same, is_joined = locate(self._places[word], places)
             last = self._found[word][np.where(follows, after, same)[follows | is_joined]]
         last = last[last & CLOSES_LINE > 0]
-        cells = self._nodes.searchsorted(last >> 32) * FIELDS + field_of(last)
-        counts = np.bincount(cells, minlength=len(self._nodes) * FIELDS).reshape(-1, FIELDS)
+        counts[self._nodes.searchsorted(last >> 32), field_of(last)] = True
         # Lines are marked without their stop words, which a name's small words must not be.
-        for pair, term in self._matches.pairs.items():
-            if not self._matches.index.analyser.stop_words.isdisjoint(pair[:2]):
-                counts *= term.counts_in(self._nodes) > 0
+        for pair, term in self.matches.pairs.items():
+            if not self.matches.index.analyser.stop_words.isdisjoint(pair[:2]):
+                counts &= term.counts_in(self._nodes) > 0
         return counts
+
+    def opening(self) -> Array:
+        """Return, from 0 to 1, how early in each body the words first occur, by their rarity."""
+        early = np.zeros(len(self._nodes))
+        for word in self._found:
+            place = self._first_in(word, TextField.BODY)
+            early += self._rarity[word] * (place < FIELD_PLACES) / (1 + place / _OPENING_WORDS)
+        return early / (sum(self._rarity.values()) or 1)
+
+    def in_address(self, excused: dict[str, Array]) -> Array:
+        """Say whether each URL ends in the last word, and has the rest unless they are excused."""
+        ends = np.zeros(len(self._nodes), bool)
+        if self._words:
+            last = self._found[self._words[-1][1]]
+            last = last[last & _FIELD_AND_CLOSE == _CLOSES_URL]
+            ends[self._nodes.searchsorted(last >> 32)] = True
+        for _, word in self._words[:-1]:
+            if ends.any():
+                ends &= (self._first_in(word, TextField.URL) < FIELD_PLACES) | excused.get(
+                    word, False
+                )
+        return ends
+
+    def _first_in(self, word: str, field: TextField) -> Array:
+        """Return a word's first place in a field of each node, or else `FIELD_PLACES`."""
+        places = self._places[word]
+        starts = (self._nodes.astype(np.int64) << 32 - PLACE_SHIFT) + field * FIELD_PLACES
+        if not len(places):
+            return np.full(len(starts), FIELD_PLACES)
+        first = places.take(places.searchsorted(starts), mode="clip") - starts
+        return np.where((first >= 0) & (first < FIELD_PLACES), first, FIELD_PLACES)
 
 
 def _distances(places: Array, others: Array, gap: int) -> Array:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tophits.common.arrays import Array, best_first
+from tophits.common.arrays import best_first
 from tophits.common.errors import UsageError
 from tophits.common.escaping import valid_text
 from tophits.config.search import SearchSettings
@@ -15,11 +15,12 @@ from tophits.search.blending import blended_scores
 from tophits.search.explaining import explain
 from tophits.search.facets import count_facets
 from tophits.search.filters import chosen_pages
+from tophits.search.folding import hidden_duplicates, varied_order
 from tophits.search.listing import named_results, with_snippets
 from tophits.search.matching import Matches
 from tophits.search.named import topic_rank
 from tophits.search.results import Results
-from tophits.search.scoring import Scored
+from tophits.search.scores import Scored
 from tophits.search.spelling import interpret
 
 _NO_LINKS = "No links join these pages, so they are in text order."
@@ -53,7 +54,10 @@ def search(index: Index, typed: str, request: SearchRequest) -> Results:
         hidden = hidden_duplicates(index, scored)
     shown = np.flatnonzero(~hidden)
     end = None if request.count is None else request.offset + request.count
-    places = shown[best_first(scored.scores[shown], end)[request.offset :]]
+    if request.settings.method == "best" and not request.hubs:
+        places = varied_order(matches, scored, shown, end)[request.offset :]
+    else:
+        places = shown[best_first(scored.scores[shown], end)[request.offset :]]
     results = named_results(index, scored.nodes[places], scored.scores[places])
     if request.snippets:
         results = with_snippets(matches, results, scored.nodes[places], scored.nodes[hidden])
@@ -84,25 +88,23 @@ def score(matches: Matches, request: SearchRequest) -> Scored:
     if method == "tophits":
         return blended_scores(matches, hubs=request.hubs)
     if not len(matches.nodes) or (method == "text" and not request.hubs):
-        return scoring.text_scores(matches)
+        return scoring.text_scores(matches, itemised=request.explain)
     if not index.cached("has links", lambda: _has_links(index)):
         return _in_text_order(matches)
     if method not in ("best", "text", "pagerank"):
         return _by_neighbourhood(matches, request)
-    pagerank = index.array("page.pagerank")
-    if request.topic is not None:
-        pagerank = topic_rank(index, request.topic)
+    steering = None if request.topic is None else topic_rank(index, request.topic)
     if method == "pagerank":
-        ranks = index.array("page.hub_rank") if request.hubs else pagerank
-        return scoring.pagerank_scores(matches, ranks)
+        usual = index.array("page.hub_rank" if request.hubs else "page.pagerank")
+        return scoring.pagerank_scores(matches, usual if steering is None else steering)
     if method == "text":
         return scoring.hub_scores(matches, scoring.text_scores(matches))
-    scored = scoring.best_scores(matches, pagerank, steered=request.topic is not None)
+    scored = scoring.best_scores(matches, steering, itemised=request.explain)
     return scoring.hub_scores(matches, scored) if request.hubs else scored
 
 
 def _in_text_order(matches: Matches) -> Scored:
-    scored = scoring.text_scores(matches)
+    scored = scoring.text_scores(matches, itemised=True)
     scored.notes.append(_NO_LINKS)
     return scored
 
@@ -117,16 +119,6 @@ def _by_neighbourhood(matches: Matches, request: SearchRequest) -> Scored:
         return _in_text_order(matches)
     scored = rank_base_set(base, request.settings.method, hubs=request.hubs)
     return scored.only(matches.allowed(scored.nodes))
-
-
-def hidden_duplicates(index: Index, scored: Scored) -> Array:
-    """Say which results read the same as a better one."""
-    twins = index.array("text.twins")[scored.nodes]
-    places = np.flatnonzero(twins)
-    places = places[best_first(scored.scores[places])]
-    hidden = twins > 0
-    hidden[places[np.unique(twins[places], return_index=True)[1]]] = False
-    return hidden
 
 
 def _has_links(index: Index) -> bool:

@@ -9,7 +9,7 @@ from tophits.index.text.fields import TextField
 from tophits.search.bm25f import field_scales
 from tophits.search.matching import Matches
 from tophits.search.results import Anchor, Explanation
-from tophits.search.scoring import Scored
+from tophits.search.scores import Scored
 from tophits.store import crawled
 from tophits.store.crawled import LinkRows
 

@@ -1,85 +1,67 @@
-"""The `text`, `best` and `pagerank` rankings of a query's matches, signal by signal."""
+"""The `text`, `best` and `pagerank` rankings of a query's matches, signal by signal.
 
-from dataclasses import dataclass, field
+Cheap signals are computed for every match. Those that read positions are then added for the
+leaders, and can only raise a score.
+"""
 
 import numpy as np
 
-from tophits.common.arrays import Array, best_first, distinct, locate
+from tophits.common.arrays import Array, best_first, distinct
 from tophits.index.links.nodes import NodeState
-from tophits.index.reader import Index
 from tophits.index.text.fields import TextField
-from tophits.search.bm25f import field_scales
+from tophits.search import authority
 from tophits.search.closeness import Closeness
 from tophits.search.matching import Matches
+from tophits.search.scores import Scored, ScoreSheet, relative
+from tophits.search.site_names import NamedSites
 
-# The best matches, in which positions are read; and the very best, which pass relevance on.
-_CLOSER_LOOK = 150
-_PASSING_ON = 20
+__all__ = ["Scored", "best_scores", "hub_scores", "pagerank_scores", "relative", "text_scores"]
+
+_LEADERS = 150
 _HUB_TARGETS = 50
 _ENTRY_DEPTH = 1
 # `pagerank` orders by PageRank × relevance to this power.
 _RELEVANCE_POWER = 8
-_STEERING = 0.5
-_NAMES = [TextField.TITLE, TextField.URL, TextField.ANCHORS, TextField.OUTSIDE_ANCHORS]
+# A named topic multiplies by one more than its PageRank over the mean, to this power.
+_STEERING = 0.75
 
 
-@dataclass
-class Scored:
-    """Nodes and their scores, which tie in this order. `signals` sum to them or made them."""
-
-    nodes: Array
-    scores: Array
-    signals: dict[str, Array]
-    notes: list[str] = field(default_factory=list)
-
-    def only(self, keep: Array) -> "Scored":
-        signals = {name: values[keep] for name, values in self.signals.items()}
-        return Scored(self.nodes[keep], self.scores[keep], signals, self.notes)
+def text_scores(matches: Matches, *, itemised: bool = False) -> Scored:
+    """Score by words alone. If `itemised`, each signal's part is kept."""
+    sheet, named = ScoreSheet(len(matches.nodes), itemised=itemised), NamedSites(matches)
+    _add_words(sheet, matches, named)
+    kept = _kept_share(matches)
+    leaders = _leaders(matches, sheet.scores * kept)
+    _add_positions(sheet, Closeness(matches, matches.nodes[leaders]), leaders, named)
+    sheet.scale("not fetched", kept)
+    return Scored(matches.nodes, sheet.scores, sheet.signals)
 
 
-def text_scores(matches: Matches, prior: dict[str, Array] | None = None) -> Scored:
-    """Score by words alone, or with signals that do not depend on them added."""
-    signals = {"text": matches.bm25f, **(prior or {})}
-    state = matches.index.array("page.state")[matches.nodes]
-    lost = np.zeros(len(NodeState))
-    lost[[NodeState.LINKED, NodeState.GONE]] = (
-        1 - matches.weights.unfetched,
-        1 - matches.weights.gone,
-    )
-    so_far = _total(signals) * (1 - lost[state])
-    # A long page can score little, and yet have a section that is just what was asked for.
-    headed = np.flatnonzero(_in_headings(matches))
-    headed = headed[best_first(so_far[headed], _CLOSER_LOOK)]
-    close = distinct(np.concatenate([best_first(so_far, _CLOSER_LOOK), headed]))
-    closeness = Closeness(matches, matches.nodes[close])
-    lines = closeness.whole_lines()
-    # One word is a whole heading by chance far more often than several are.
-    certainty = len(matches.rarity) / (len(matches.rarity) + 1)
-    line_worth = matches.most * certainty * np.array(matches.weights.whole_line)
-    signals["proximity"], signals["whole line"] = np.zeros((2, len(matches.nodes)))
-    signals["proximity"][close] = matches.weights.proximity * closeness.proximity()
-    signals["whole line"][close] = (2 * lines / (lines + 1) * line_worth).sum(axis=1)
-    signals["not fetched"] = -lost[state] * _total(signals)
-    return Scored(matches.nodes, _total(signals), signals)
+def best_scores(matches: Matches, topic_rank: Array | None, *, itemised: bool = False) -> Scored:
+    """Score by words and by links, steered by a named topic's PageRank if there is one."""
+    sheet, named = ScoreSheet(len(matches.nodes), itemised=itemised), NamedSites(matches)
+    weights, nodes = matches.weights, matches.nodes
+    _add_words(sheet, matches, named)
+    linked, passed, cited = authority.link_evidence(matches, sheet.scores)
+    sheet.add("neighbours", weights.neighbours * passed, linked)
+    depth = matches.index.array("page.depth").take(nodes)
+    near = np.flatnonzero(depth <= _ENTRY_DEPTH)
+    near = near[named.scope.take(named.of_matches.take(near)) == 0]
+    entry = authority.naming(matches, nodes[near]) ** 3 / (1 + depth[near]) ** 2
+    sheet.add("entry page", weights.entry_page * matches.most * entry, near)
 
-
-def best_scores(matches: Matches, pagerank: Array, *, steered: bool = False) -> Scored:
-    """Score by words and by links. A named topic's PageRank is `steered`, and counts for more."""
-    index, nodes, weights = matches.index, matches.nodes, matches.weights
-    worth = _STEERING * matches.most if steered else weights.pagerank
-    # Standing counts in proportion to the match, so it cannot lift a page that barely matches.
-    share = matches.bm25f / matches.most if matches.most else np.ones(len(nodes))
-    prior = {
-        "pagerank": worth * share * np.log1p(pagerank[nodes] * index.size()),
-        "linking hosts": weights.linking_hosts
-        * share
-        * np.log1p(index.array("page.linking_hosts")[nodes], dtype=float),
-        "entry page": weights.entry_page * _entry_pages(matches),
-    }
-    scored = text_scores(matches, prior)
-    scored.signals["neighbours"] = weights.neighbours * _passed_on(index, nodes, matches.bm25f)
-    scored.scores += scored.signals["neighbours"]
-    return scored
+    boosts = _boosts(matches, named, near[depth[near] == 0], topic_rank)
+    kept = _kept_share(matches)
+    factors = np.exp(sum(boosts.values()))
+    leaders = _leaders(matches, sheet.scores * (factors * kept))
+    closeness = Closeness(matches, nodes[leaders])
+    _add_positions(sheet, closeness, leaders, named)
+    sheet.scale("opening", np.exp(weights.opening * closeness.opening()), leaders)
+    sheet.scale("topic authority", np.exp(weights.topic_authority * cited), linked)
+    for name, boost in boosts.items() if itemised else ():
+        sheet.scale(name, np.exp(boost, dtype=float))
+    sheet.scale("not fetched", kept if itemised else factors * kept)
+    return Scored(nodes, sheet.scores, sheet.signals)
 
 
 def pagerank_scores(matches: Matches, pagerank: Array) -> Scored:
@@ -101,62 +83,74 @@ def hub_scores(matches: Matches, authorities: Scored) -> Scored:
     return Scored(hubs, scores, {"results linked to": scores}).only(matches.allowed(hubs))
 
 
-def relative(scores: Array) -> Array:
-    """Scale scores so that the best is 1; if all are 0, all become 1."""
-    best = scores.max(initial=0.0)
-    return scores / best if best > 0 else np.ones(len(scores))
+def _add_words(sheet: ScoreSheet, matches: Matches, named: NamedSites) -> None:
+    # A filter alone lists its pages, which then differ only by their standing.
+    sheet.add("text", matches.bm25f if matches.query.scored else np.ones(len(matches.nodes)))
+    if named.by_word and len(matches.rarity) > 1:
+        places, gain = named.credit()
+        sheet.add("site name", matches.weights.site_name * gain, places)
 
 
-def _total(signals: dict[str, Array]) -> Array:
-    total: Array = np.add.reduce(list(signals.values()))
-    return total
+def _kept_share(matches: Matches) -> Array:
+    """Return what is left of each match's score, given whether it was fetched."""
+    kept = np.ones(len(NodeState), np.float32)
+    kept[[NodeState.LINKED, NodeState.GONE]] = matches.weights.unfetched, matches.weights.gone
+    return kept.take(matches.index.array("page.state").take(matches.nodes))
 
 
-def _in_headings(matches: Matches) -> Array:
-    """Say which of the matches have every scored clause in their headings."""
-    counts = np.zeros(matches.index.size(), np.int16)
-    for clause in matches.rarity:
-        found = matches.postings(clause)
-        counts[found.nodes[found.frequencies[:, TextField.HEADINGS] > 0]] += 1
-    every: Array = counts[matches.nodes] == len(matches.rarity)
-    return every
+def _leaders(matches: Matches, scores: Array) -> Array:
+    """Return the ascending places of the best matches, and of the best with all words in headings.
 
-
-def _naming(matches: Matches, nodes: Array) -> Array:
-    """Say, from 0 to 1, how fully the query is what some ascending nodes are called."""
-    total, scales = np.zeros(len(nodes)), field_scales(matches.index, matches.weights)[nodes]
-    for clause, rarity in matches.rarity.items():
-        frequency = (scales * matches.terms[clause].counts_in(nodes))[:, _NAMES].sum(axis=1)
-        total += rarity * frequency / (frequency + matches.weights.naming)
-    return total / (matches.most or 1)
-
-
-def _entry_pages(matches: Matches) -> Array:
-    """Reward the pages at or near the start of a site, if the query is what they are called."""
-    depth = matches.index.array("page.depth")[matches.nodes]
-    near, reward = np.flatnonzero(depth <= _ENTRY_DEPTH), np.zeros(len(depth))
-    reward[near] = (_naming(matches, matches.nodes[near]) / (1 + depth[near])) ** 2
-    return matches.most * reward
-
-
-def _passed_on(index: Index, nodes: Array, scores: Array) -> Array:
-    """Return what each match gets from the best matches that it links to or that link to it.
-
-    A link carries less the more links its two ends have, so menus and indexes carry next to none.
+    A long page can score little, and yet have a section that is just what was asked for.
     """
-    best = best_first(scores, _PASSING_ON)
-    received = np.zeros(len(nodes))
-    for table, column in (("page", "page.target"), ("incoming", "incoming.source")):
-        starts, lengths = index.extents(table, nodes[best])
-        giver = best.repeat(lengths)
-        at, is_match = locate(nodes, index.gather(column, starts, lengths))
-        keep = is_match & (at != giver)
-        giver, at = giver[keep], at[keep]
-        strength = (_degree(index, nodes[giver]) * _degree(index, nodes[at])) ** -0.5
-        received += np.bincount(at, scores[giver] * strength, len(nodes))
-    return received
+    headed = matches.nodes
+    for term in sorted(matches.terms.values(), key=lambda term: len(term.nodes)):
+        if term.spellings and len(headed):
+            headed = term.spellings[0].having(TextField.HEADINGS, headed)
+    places = matches.nodes.searchsorted(headed)
+    places = places[best_first(scores.take(places), _LEADERS)]
+    return distinct(np.concatenate([best_first(scores, _LEADERS), places]))
 
 
-def _degree(index: Index, nodes: Array) -> Array:
-    degree: Array = index.extents("page", nodes)[1] + index.extents("incoming", nodes)[1]
-    return degree
+def _add_positions(sheet: ScoreSheet, close: Closeness, leaders: Array, named: NamedSites) -> None:
+    matches, sites = close.matches, named.of_matches.take(leaders)
+    weights, count = matches.weights, len(matches.rarity)
+    sheet.add("proximity", weights.proximity * close.proximity(), leaders)
+    # One word is a whole heading by chance far more often than several are.
+    lines = close.whole_lines() * (count / (count + 1))
+    for (word,), fit in named.by_word.items() if count > 1 else ():
+        rest = close.whole_lines(without=word) * fit.take(sites)[:, None]
+        lines = np.maximum(lines, weights.line_without_site * rest)
+    sheet.add("whole line", matches.most * (lines @ weights.whole_line), leaders)
+    is_named = {word: fit.take(sites) > 0 for (word,), fit in named.by_word.items()}
+    sheet.add("address", weights.address * matches.most * close.in_address(is_named), leaders)
+
+
+def _boosts(
+    matches: Matches, named: NamedSites, fronts: Array, topic_rank: Array | None
+) -> dict[str, Array]:
+    """Return the logarithms of what each match's standing multiplies its score by.
+
+    The fewer words a query has, the less they can decide, and the more standing counts.
+    """
+    index, weights, sites = matches.index, matches.weights, named.of_matches
+    breadth = 1 / max(len(matches.rarity), 1)
+    worths = (weights.pagerank, weights.linking_hosts, weights.shallowness, weights.length)
+    boosts = {
+        name: np.float32(worth * breadth) * prior.take(matches.nodes)
+        for (name, prior), worth in zip(authority.priors(index).items(), worths, strict=True)
+    }
+    if topic_rank is not None:
+        boosts["pagerank"] = _STEERING * np.log1p(topic_rank[matches.nodes] * index.size())
+    boosts["relevant site"] = np.zeros(len(sites), np.float32)
+    relevance = authority.site_relevance(matches, sites)[sites[fronts]]
+    is_stored = index.array("page.state")[matches.nodes[fronts]] == NodeState.FETCHED
+    boosts["relevant site"][fronts] = weights.relevant_site * breadth * relevance * is_stored
+    # A large site has many more chances to match by luck.
+    sizes = np.log1p(authority.site_sizes(index))
+    boosts["small site"] = (
+        (weights.small_site * (sizes.max() - sizes)).astype(np.float32).take(sites)
+    )
+    if named.by_word:
+        boosts["site name"] = (weights.named_site * named.scope).astype(np.float32).take(sites)
+    return boosts

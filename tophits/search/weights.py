@@ -10,22 +10,38 @@ PerField = tuple[float, float, float, float, float, float]
 class Weights:
     """docs/searching.md says what each signal is, and what it is worth on judged queries."""
 
-    fields: PerField = (2.5, 2.0, 1.0, 1.0, 1.0, 2.0)
-    length_damping: PerField = (0.5, 0.3, 0.6, 0.5, 0.5, 0.3)
-    saturation: float = 1.4
-    name: float = 0.5
+    fields: PerField = (2.5, 1.75, 1.0, 1.5, 1.5, 2.0)
+    length_damping: PerField = (0.5, 0.3, 0.45, 0.5, 0.5, 0.3)
+    saturation: float = 3.5
+    #: What an occurrence counts as, if it is joined or split otherwise, or inside camelCase.
     other_spelling: float = 0.6
     camel_part: float = 0.4
-    proximity: float = 0.5
-    whole_line: PerField = (0.3, 0.7, 0.0, 0.15, 0.15, 0.3)
-    pagerank: float = 0.2
-    linking_hosts: float = 0.3
-    entry_page: float = 1.5
+
+    # These add to a score, in proportion to the rarity of the words.
+    name: float = 0.7
+    site_name: float = 1.0
+    proximity: float = 0.7
+    whole_line: PerField = (0.3, 1.2, 0.0, 0.0, 0.4, 0.3)
+    line_without_site: float = 0.25
+    address: float = 0.5
+    entry_page: float = 2.0
     naming: float = 0.7
-    neighbours: float = 0.25
+    neighbours: float = 0.33
+
+    # These multiply it: each is the logarithm of the factor for a signal of 1.
+    opening: float = 0.25
+    topic_authority: float = 0.12
+    named_site: float = 0.25
+    small_site: float = 0.02
+    pagerank: float = 0.4
+    linking_hosts: float = 0.8
+    shallowness: float = 0.5
+    length: float = 1.0
+    relevant_site: float = 1.4
+
     #: What is left of the score of a page known only by its anchors, and of one that is gone.
-    unfetched: float = 0.7
-    gone: float = 0.5
+    unfetched: float = 0.6
+    gone: float = 0.45
 
 
 DEFAULT_WEIGHTS = Weights()

@@ -25,5 +25,7 @@ FIELD_SHIFT = 2
 OPENS_LINE = 2
 CLOSES_LINE = 1
 
+#: The places of each field start at a multiple of this, and later words share its last place.
+FIELD_PLACES = 1 << 23
 #: Outside the body, a line's end takes this many places, so words of two lines are never near.
 LINE_GAP = 8

@@ -20,6 +20,7 @@ from tophits.index.text.analyser import (
 )
 from tophits.index.text.fields import (
     CLOSES_LINE,
+    FIELD_PLACES,
     FIELD_SHIFT,
     FIELDS,
     LINE_GAP,
@@ -87,7 +88,9 @@ def invert(
     step = (kind != _PART).astype(np.uint8)  # a part stands in the place of its word
     step[(word == _LINE_WORD) & (field != TextField.BODY)] = LINE_GAP
     position = np.cumsum(step, dtype=np.uint32)
-    position -= np.repeat(position[(ends - sizes)[::FIELDS]].repeat(FIELDS), sizes)
+    position -= np.repeat(position[ends - sizes], sizes)
+    np.minimum(position, FIELD_PLACES - 1, out=position)
+    position += field * np.uint32(FIELD_PLACES)
     position <<= PLACE_SHIFT
     position |= field << FIELD_SHIFT | tied
     _mark_lines(position, word, kind)

@@ -60,7 +60,7 @@ class TermReader:
         return self._index.gather("anchors.id", *self._index.extents("anchors", numbers))
 
     def derived(self, key: Hashable, make: Callable[[], Array]) -> Array:
-        """Return `make()`, an array with a row for each posting, which a common term remembers."""
+        """Return `make()`, an array made from the postings, which a common term remembers."""
         if self.holders < _WORTH_KEEPING:
             return make()
         return self._index.cached((key, self.number), make)

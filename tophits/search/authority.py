@@ -1,0 +1,99 @@
+"""What links and a page's place in its site say of a query's matches."""
+
+import numpy as np
+
+from tophits.common.arrays import Array, best_first
+from tophits.index.links.nodes import NodeState
+from tophits.index.reader import Index
+from tophits.index.text.fields import TextField
+from tophits.search.bm25f import field_scales
+from tophits.search.matching import Matches
+
+# The best matches, whose links are followed.
+_VOTERS = 20
+# Counts are taken as this much larger, since a few links or pages prove little.
+_LINK_SMOOTHING, _SITE_SMOOTHING = 5, 10
+# Half of the greatest reward goes to this many linking hosts, and this many times the mean rank.
+_HALF_HOSTS, _HALF_RANK = 4, 8
+_DEEPEST, _LONGEST = 5, 20_000
+_NAMES = [TextField.TITLE, TextField.URL, TextField.ANCHORS, TextField.OUTSIDE_ANCHORS]
+
+
+def priors(index: Index) -> dict[str, Array]:
+    """Return what is known of each node before any query, each from 0 to 1."""
+
+    def compute() -> dict[str, Array]:
+        hosts, rank = index.array("page.linking_hosts"), index.array("page.pagerank") * index.size()
+        words = index.array("text.lengths")[:, TextField.BODY].clip(max=_LONGEST)
+        found = {
+            "pagerank": rank / (rank + _HALF_RANK),
+            "linking hosts": hosts / (hosts + _HALF_HOSTS),
+            "shallowness": 1 - index.array("page.depth").clip(max=_DEEPEST) / _DEEPEST,
+            "length": np.log1p(words) / np.log1p(_LONGEST),
+        }
+        return {name: values.astype(np.float32) for name, values in found.items()}
+
+    return index.cached("priors", compute)
+
+
+def site_sizes(index: Index) -> Array:
+    """Return how many stored pages each site has."""
+
+    def count() -> Array:
+        stored = index.array("page.state") == NodeState.FETCHED
+        return np.bincount(index.groups("site")[stored], minlength=index.size("site"))
+
+    return index.cached("stored pages by site", count)
+
+
+def site_relevance(matches: Matches, sites: Array) -> Array:
+    """Return the root mean square of the text scores of each site's stored pages; the best is 1."""
+    sizes, best = site_sizes(matches.index), matches.bm25f.max(initial=0.0) or 1
+    stored = matches.index.array("page.state").take(matches.nodes) == NodeState.FETCHED
+    squares = np.bincount(sites, matches.bm25f**2 * stored, len(sizes))
+    relevance: Array = np.sqrt(squares / (sizes + _SITE_SMOOTHING)) / best
+    return relevance
+
+
+def naming(matches: Matches, nodes: Array) -> Array:
+    """Say, from 0 to 1, how surely every word of the query is in what these nodes are called."""
+    least = np.ones(len(nodes))
+    scales = field_scales(matches.index, matches.weights)[nodes][:, _NAMES]
+    for term in matches.terms.values():
+        if term.rarity and least.any():
+            frequency = (scales * term.counts_in(nodes)[:, _NAMES]).sum(axis=1)
+            least = np.minimum(least, frequency / (frequency + matches.weights.naming))
+    return least
+
+
+def link_evidence(matches: Matches, text: Array) -> tuple[Array, Array, Array]:
+    """Return the places of the matches that are linked with the best ones, and two measures.
+
+    The first is the relevance passed either way, divided by the degrees of both ends, so that
+    menus and indexes carry next to none. The second is authority on this topic: the relevance of
+    the best matches that link to a page, set against all the links that it has.
+    """
+    index, nodes, best = matches.index, matches.nodes, best_first(text, _VOTERS)
+    place = np.full(index.size(), -1, np.int32)
+    place[nodes] = np.arange(len(nodes), dtype=np.int32)
+    in_degree, damping = index.cached("degrees", lambda: _degrees(index))
+    ends, givers = [], []
+    for table, column in (("page", "page.target"), ("incoming", "incoming.source")):
+        starts, lengths = index.extents(table, nodes[best])
+        giver, end = best.repeat(lengths), place.take(index.gather(column, starts, lengths))
+        keep = np.flatnonzero((end >= 0) & (end != giver))
+        ends.append(end.take(keep))
+        givers.append(giver.take(keep))
+    giver = np.concatenate(givers)
+    passed = np.bincount(np.concatenate(ends), text.take(giver) * damping.take(nodes.take(giver)))
+    votes = np.bincount(ends[0], text.take(givers[0]), len(passed))
+    places = np.flatnonzero(passed > 0)
+    linked, best_text = nodes.take(places), text.max(initial=0.0) or 1
+    authority = votes.take(places) / best_text / np.sqrt(in_degree.take(linked) + _LINK_SMOOTHING)
+    return places, passed.take(places) * damping.take(linked), np.sqrt(authority)
+
+
+def _degrees(index: Index) -> tuple[Array, Array]:
+    """Return each node's in-degree, and one over the square root of its whole degree."""
+    into, out = (np.diff(index.array(f"{table}.first")) for table in ("incoming", "page"))
+    return into.astype(np.float32), ((into + out).clip(min=1) ** -0.5).astype(np.float32)

@@ -1,0 +1,67 @@
+"""Keeping a list of results varied: copies are folded, and no site fills the first page."""
+
+import numpy as np
+
+from tophits.common.arrays import Array, best_first, locate, run_starts
+from tophits.index.links.nodes import NodeState
+from tophits.index.reader import Index
+from tophits.search.matching import Matches
+from tophits.search.scores import Scored
+from tophits.search.site_names import NamedSites
+
+_FIRST_PAGE, _MOST_FROM_A_SITE = 10, 6
+# A query with more words than this is not broad.
+_BROAD_WORDS = 3
+_CANDIDATES = 100
+
+
+def hidden_duplicates(index: Index, scored: Scored) -> Array:
+    """Say which results are copies or versions of a better one."""
+    groups = index.array("text.twins").take(scored.nodes)
+    hidden: Array = groups > 0
+    places = np.flatnonzero(hidden)
+    places = places[best_first(scored.scores[places])]
+    hidden[places[np.unique(groups[places], return_index=True)[1]]] = False
+    return hidden
+
+
+def varied_order(matches: Matches, scored: Scored, shown: Array, count: int | None) -> Array:
+    """Return the first `count` of the places `shown`, with room made for other sites.
+
+    If one site would have most of a broad query's first page, the best stored pages of others that
+    hold every word go before its excess. Their scores are raised to tie with that.
+    """
+    order = shown[best_first(scored.scores[shown], count and max(count, _FIRST_PAGE))]
+    site_of = matches.index.groups("site")
+    sites = site_of[scored.nodes[order[:_FIRST_PAGE]]].tolist()
+    largest = max(sites, key=sites.count, default=-1)
+    is_broad = 0 < len(matches.rarity) <= _BROAD_WORDS and not matches.pairs
+    if not is_broad or sites.count(largest) <= _MOST_FROM_A_SITE:
+        return order[:count]
+    if NamedSites(matches).scope[largest]:
+        return order[:count]
+    cut = [at for at, site in enumerate(sites) if site == largest][_MOST_FROM_A_SITE]
+    others = shown[site_of.take(scored.nodes.take(shown)) != largest]
+    lifted = _deserving(matches, scored, np.setdiff1d(others, order[:cut], assume_unique=True))
+    lifted = lifted[: _FIRST_PAGE - cut]
+    if scored.signals:
+        scored.signals["other site"] = np.zeros(len(scored.nodes))
+        scored.signals["other site"][lifted] = scored.scores[order[cut]] - scored.scores[lifted]
+    scored.scores[lifted] = scored.scores[order[cut]]
+    return np.concatenate([order[:cut], lifted, order[cut:][~np.isin(order[cut:], lifted)]])[:count]
+
+
+def _deserving(matches: Matches, scored: Scored, places: Array) -> Array:
+    """Order the stored pages that hold every word: each site's best, then each one's second."""
+    index = matches.index
+    places = places[index.array("page.state").take(scored.nodes.take(places)) == NodeState.FETCHED]
+    for term in sorted(matches.terms.values(), key=lambda term: len(term.nodes)):
+        if term.rarity:
+            places = places[locate(term.nodes, scored.nodes.take(places).astype(np.int32))[1]]
+    places = places[best_first(scored.scores[places], _CANDIDATES)]
+    sites = index.groups("site")[scored.nodes[places]]
+    by_site = np.argsort(sites, kind="stable")
+    starts = run_starts(sites[by_site])
+    turn = np.empty(len(places), np.intp)
+    turn[by_site] = np.arange(len(places)) - starts.repeat(np.diff(starts, append=len(places)))
+    return places[np.argsort(turn, kind="stable")]

@@ -1,0 +1,50 @@
+"""Scored nodes, and the signals that account for their scores."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from tophits.common.arrays import Array
+
+
+@dataclass
+class Scored:
+    """Nodes and their scores, which tie in this order. `signals` sum to them or made them."""
+
+    nodes: Array
+    scores: Array
+    signals: dict[str, Array]
+    notes: list[str] = field(default_factory=list)
+
+    def only(self, keep: Array) -> "Scored":
+        signals = {name: values[keep] for name, values in self.signals.items()}
+        return Scored(self.nodes[keep], self.scores[keep], signals, self.notes)
+
+
+class ScoreSheet:
+    """Scores that are built signal by signal. Only an `itemised` sheet keeps each one's part.
+
+    A signal applies to every score, or to those `at` some distinct places.
+    """
+
+    def __init__(self, size: int, *, itemised: bool) -> None:
+        self.scores = np.zeros(size)
+        self.signals: dict[str, Array] = {}
+        self._itemised = itemised
+
+    def add(self, name: str, values: Array, at: Array | slice = slice(None)) -> None:
+        self.scores[at] += values
+        if self._itemised:
+            self.signals.setdefault(name, np.zeros(len(self.scores)))[at] += values
+
+    def scale(self, name: str, factors: Array, at: Array | slice = slice(None)) -> None:
+        if self._itemised:
+            self.add(name, self.scores[at] * (factors.astype(float) - 1), at)
+        else:
+            self.scores[at] *= factors
+
+
+def relative(scores: Array) -> Array:
+    """Scale scores so that the best is 1; if all are 0, all become 1."""
+    best = scores.max(initial=0.0)
+    return scores / best if best > 0 else np.ones(len(scores))
