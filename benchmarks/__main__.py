@@ -17,6 +17,7 @@ from tophits.common.errors import TophitsError
 USUAL = {
     "crawl": "fetching:crawl_rows",
     "import": "ingesting:import_rows",
+    "update": "updating:update_rows",
     "pagerank": "solving:pagerank_rows",
     "hits": "solving:hits_rows",
     "als": "solving:als_rows",

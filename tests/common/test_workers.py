@@ -18,6 +18,11 @@ def test_small_work_starts_no_process():
         assert set(workers.finish([WorkerJob(os.getpid, 1000)] * 100)) == {os.getpid()}
 
 
+def test_work_that_barely_repays_workers_starts_none():
+    with WorkerPool() as workers:
+        assert set(workers.finish([WorkerJob(os.getpid, 1 << 20)] * 12)) == {os.getpid()}
+
+
 def test_large_work_comes_back_in_order_from_processes_that_then_end():
     items = [item for n in range(20) for item in (n, WorkerJob(os.getpid, LARGE))]
     with WorkerPool(2) as workers:
@@ -33,7 +38,7 @@ def test_a_worker_that_dies_is_one_sentence():
 
 
 def test_a_script_without_a_main_guard_runs_once(stored, tmp_path):
-    pages = (record(f"{SITE}{n}", http(f"<!--{'x' * (1 << 20)}-->page {n}")) for n in range(12))
+    pages = (record(f"{SITE}{n}", http(f"<!--{'x' * (1 << 20)}-->page {n}")) for n in range(20))
     (tmp_path / "big.warc").write_bytes(b"".join(pages))
     (tmp_path / "script.py").write_text(
         "from tophits.importers import import_files\n"
@@ -42,5 +47,5 @@ def test_a_script_without_a_main_guard_runs_once(stored, tmp_path):
     )
     done = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True)
 
-    assert (done.stdout.split(), done.stderr) == ([b"started", b"12"], b"")
-    assert stored.texts() == {f"{SITE}{n}": f"page {n}" for n in range(12)}
+    assert (done.stdout.split(), done.stderr) == ([b"started", b"20"], b"")
+    assert stored.texts() == {f"{SITE}{n}": f"page {n}" for n in range(20)}

@@ -1,7 +1,8 @@
 """Running calls in worker processes, and getting their results back in order.
 
 The workers are fresh interpreters. Those of `multiprocessing` would either fork a notebook's
-threads, or run again a script that has no `if __name__ == "__main__"`.
+threads, or run again a script that has no `if __name__ == "__main__"`; loky's outlive a parent
+that is killed.
 """
 
 import gc
@@ -13,6 +14,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
+from itertools import chain
 from queue import SimpleQueue
 from typing import Any, Generic, NamedTuple, Self, TypeVar
 
@@ -20,7 +22,8 @@ from tophits.common.errors import TophitsError
 
 T = TypeVar("T")
 
-# Less input than this is parsed in about the time that workers take to start.
+# Workers start after this much input if they were asked for, and else after twice as much: until
+# then, starting them takes longer than they save.
 _INLINE_BYTES = 8 << 20
 _BATCH_BYTES = 2 << 20
 _BATCH_ITEMS = 2000
@@ -44,7 +47,7 @@ class WorkerPool:
     def __init__(self, count: int | None = None) -> None:
         """Use `count` processes; by default one a core, and none on a single core."""
         self._count = _default_count() if count is None else count
-        self._bytes = 0
+        self._bytes, self._inline_bytes = 0, _INLINE_BYTES * (2 if count is None else 1)
         self._threshold = gc.get_threshold()
         self._processes: list[subprocess.Popen[bytes]] = []
         self._idle: SimpleQueue[subprocess.Popen[bytes]] = SimpleQueue()
@@ -66,9 +69,16 @@ class WorkerPool:
     def finish(self, items: Iterable[T | WorkerJob[T]]) -> Iterator[T]:
         """Yield the items in order, with each job replaced by its result."""
         waiting: deque[Future[list[T]]] = deque()
-        for batch, size in _batches(items):
+        batches, ahead = _batches(items), []
+        # Whether there is enough to do is settled before any of it is done here.
+        for batch, size in batches:
+            ahead.append((batch, size))
             self._bytes += size
-            if waiting or (size and self._count and self._bytes > _INLINE_BYTES):
+            if not size or self._bytes > self._inline_bytes:
+                break
+        for number, (batch, size) in enumerate(chain(ahead, batches)):
+            self._bytes += size if number >= len(ahead) else 0
+            if waiting or (size and self._count and self._bytes > self._inline_bytes):
                 self._start()
                 waiting.append(self._couriers.submit(self._run_elsewhere, batch))
             else:

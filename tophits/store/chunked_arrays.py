@@ -136,6 +136,16 @@ class StoredArray:
         self._missing = np.ones(math.ceil(rows * self._row_bytes / CHUNK_BYTES), dtype=bool)
         self._complete = not rows
 
+    def cache_size(self) -> tuple[int, int]:
+        """Return the number of bytes in the array, and of chunks."""
+        return self._cache.nbytes, len(self._missing)
+
+    def cache_in(self, memory: Array) -> None:
+        """Cache in these bytes from now on: the array's, then a 1 for each chunk that they lack."""
+        size = self._cache.nbytes
+        self._cache = memory[:size].view(self._dtype).reshape(self._cache.shape)
+        self._missing = memory[size:].view(bool)
+
     def read(self, connection: sqlite3.Connection, start: int, stop: int) -> Array:
         """Return a read-only slice, without caching it."""
         low, high = start * self._row_bytes, min(stop, self.rows) * self._row_bytes

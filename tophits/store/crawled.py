@@ -3,6 +3,7 @@
 import json
 import sqlite3
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -48,7 +49,7 @@ class UrlVariant(NamedTuple):
 
 
 def _integers(connection: sqlite3.Connection, sql: str, columns: int) -> Array:
-    rows = np.fromiter(connection.execute(sql), np.dtype((np.int64, (columns,))))
+    rows = np.fromiter(chain.from_iterable(connection.execute(sql)), np.int64)
     return rows.reshape(-1, columns).T
 
 
