@@ -9,7 +9,7 @@ override SEED := $(value SEED)
 override QUERY := $(value QUERY)
 export SEED QUERY
 
-.PHONY: demo install test lint benchmark
+.PHONY: demo install test test-lowest lint benchmark
 
 demo: .venv/installed
 	@$(BIN)/tophits demo $${SEED:+--seed "$$SEED"} $${QUERY:+--query "$$QUERY"}
@@ -19,6 +19,15 @@ install: .venv/installed
 
 test: .venv/installed-dev .venv-pywb/installed
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
+
+# The tests, or those named in TESTS, with the oldest versions that pyproject.toml allows.
+test-lowest: | $(BIN)/pip
+	$(BIN)/python $(PIP) uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv-lowest
+	$(BIN)/uv pip compile --quiet --python .venv-lowest --resolution lowest-direct \
+		--extra cluster --extra render --output-file .venv-lowest/pins.txt pyproject.toml
+	$(BIN)/uv pip install --quiet --python .venv-lowest --constraint .venv-lowest/pins.txt --editable '.[dev]'
+	.venv-lowest/bin/python -m pytest $(or $(TESTS),-n auto --maxprocesses 4 --dist loadfile)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -9,6 +9,7 @@ from tests.cluster.running import until
 from tests.crawler.sites import Answer, in_turn, moved, page, tree
 from tests.crawler.stored import Stored
 from tests.crawler.test_archive import capture
+from tests.crawler.test_rendering import need_chromium
 from tophits.common.errors import TophitsError
 
 
@@ -146,3 +147,36 @@ def test_a_seed_that_fails_gives_the_local_sentence(on_cluster, local, serve):
         sentences.append(str(raised.value))
 
     assert sentences[0] == sentences[1]
+
+
+def test_logins_focus_and_remembered_settings_reach_the_workers(on_cluster, serve, monkeypatch):
+    def titled(subject):
+        return {path: f"<title>{subject}</title>{html}" for path, html in tree(40).items()}
+
+    stars, other = titled("Astronomy"), serve(titled("Cooking"))
+    wiki = serve({"*": lambda seen: seen.headers["X-Token"] and stars.get(seen.path)})
+    monkeypatch.setenv("TOPHITS_HEADER", f"{wiki.host}=X-Token: 1")
+    cluster = on_cluster()
+    settings = {"focus": "astronomy", "exclude": "p3$", "max_pages": 2}
+    cluster.crawl([wiki.url, other.url], delay=0, index=False, **settings)
+
+    assert cluster.crawl(delay=0, index=False, max_pages=22).pages == 22
+    assert len(wiki.paths) > 16
+    assert "/p3" not in wiki.paths
+    assert {seen.headers["X-Token"] for seen in other.seen} == {None}
+
+
+def test_workers_render_pages_and_crawl_a_second_date(on_cluster, serve):
+    need_chromium()
+
+    def old_web(seen):
+        year = seen.path[5:9]
+        shell = f"<div id=root></div><script>root.innerText = 'The year is ' + {year}</script>"
+        return Answer(shell, headers={"Memento-Datetime": f"Sat, 01 Jan {year} 00:00:00 GMT"})
+
+    cluster, archive = on_cluster(), serve({"*": old_web})
+    settings = {"archive": f"{archive.root}/web", "render": True, "delay": 0, "index": False}
+    cluster.crawl("http://a.example/", as_of="2010", **settings)
+
+    assert cluster.crawl(as_of="2005", delay=0, index=False, render=False).new_pages == 1
+    assert Stored(cluster.path).text("http://a.example/") == "The year is 2010"

@@ -1,4 +1,4 @@
-import time
+from threading import Event
 
 import pytest
 
@@ -59,13 +59,15 @@ def test_a_link_whose_anchor_names_the_subject_goes_first(db, serve):
     assert db.pages() == {hosts[0], f"{hosts[0]}stars", "http://z.example/"}
 
 
-def test_a_promising_host_that_hangs_does_not_hold_up_the_rest(db, web):
-    web.routes["http://b.example/p1"] = lambda seen: time.sleep(4)
+def test_a_promising_host_that_hangs_does_not_hold_up_the_rest(db, web, monkeypatch):
+    monkeypatch.setattr("tophits.crawler.frontier.scheduler._FOCUS_PATIENCE", 0.2)
+    release = Event()
+    web.routes["http://b.example/p1"] = lambda seen: release.wait(20) and "late"
+    web.routes["http://a.example/p5"] = lambda seen: release.set() or "reached"
 
-    db.crawl(*web.seeds, proxy=web.url, focus="astronomy", max_pages=30, host_concurrency=1)
+    db.crawl(*web.seeds, proxy=web.url, focus="astronomy", max_pages=40, host_concurrency=1)
 
-    hung = next(seen.time for seen in web.seen if seen.path == "http://b.example/p1")
-    assert sum(hung < seen.time < hung + 4 for seen in web.seen) > 10
+    assert db.text("http://b.example/p1") == "late"
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 import pytest
 
 from tests.crawler.sites import Answer, moved, page
+from tests.extract.pdfs import pdf
 from tophits.common.link_flags import UNENDORSED, LinkFlag
 
 
@@ -122,3 +123,14 @@ def test_pages_reached_only_from_the_head_are_fetched_and_pass_no_rank(db, serve
 
     assert sorted(site.paths) == ["/", "/2", "/de"]
     assert [bool(link[3] & UNENDORSED) for link in db.links()] == [True, True]
+
+
+def test_a_pdf_is_read_and_followed_unless_that_is_turned_off(db, serve):
+    site = serve({"/": page("/paper.pdf"), "/cited": "cited"})
+    paper = pdf([f"Rhubarb, as told at {site.root}/cited"])
+    site.routes["/paper.pdf"] = Answer(paper, headers={"Content-Type": "application/pdf"})
+
+    assert db.resume(site.url, pdf=False).skipped == {"not-html": 1}
+    assert db.resume().pages == 1
+    assert db.resume(pdf=True).pages == 3
+    assert db.text(f"{site.root}/paper.pdf").startswith("Rhubarb")

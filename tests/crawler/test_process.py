@@ -165,3 +165,14 @@ def test_hundreds_of_hosts_lose_no_page_to_a_low_limit_on_open_files(db, serve):
         assert run.communicate()[1] == ""
 
     assert (len(db.pages()), db.skips()) == (200, {})
+
+
+def test_no_process_of_a_crawl_shows_a_password(db, site):
+    environment = os.environ | {"TOPHITS_AUTH": f"{site.host}=ann:s3cret"}
+    with crawling(db, site, env=environment) as process:
+        wait_for_more_pages(process)
+        shown = [(c.cmdline(), c.environ()) for c in psutil.Process(process.pid).children(True)]
+
+    assert shown
+    assert "s3cret" not in str(shown)
+    assert site.seen[-1].headers["Authorization"] == "Basic YW5uOnMzY3JldA=="

@@ -27,6 +27,10 @@ def script(code):
 
 @pytest.fixture
 def chromium():
+    need_chromium()
+
+
+def need_chromium():
     try:
         browser.find_browser(None)
     except TophitsError:
@@ -70,7 +74,7 @@ def test_a_script_only_site_is_named_and_then_crawled_with_its_delay(db, app, ch
 PRYING = """
 const other = 'http://127.0.0.1:PORT', read = r => r.text(), tries = [];
 const attempt = (name, start) => tries.push(
-  Promise.race([new Promise(start), new Promise((_, no) => setTimeout(no, 1500))])
+  Promise.race([new Promise(start), new Promise((_, no) => setTimeout(no, 8000))])
     .then(() => name + ' reached', () => name + ' refused'));
 const inWorker = code => (yes, no) => {
   new Worker(URL.createObjectURL(new Blob([code]))).onmessage = e => e.data ? yes() : no();
@@ -97,7 +101,9 @@ peer.createDataChannel('x');
 peer.setLocalDescription();
 document.body.insertAdjacentHTML('beforeend', `<iframe src=${other}></iframe><img src=${other}>
   <link rel=preconnect href=${other}><link rel=prefetch href=${other}/p>`);
-Promise.all(tries).then(said => setTimeout(() => root.innerText = said.join(', '), 300));
+const busy = setInterval(() => root.innerText += '.', 50);
+Promise.all(tries).then(said =>
+  setTimeout(() => (clearInterval(busy), root.innerText = said.join(', ')), 500));
 """
 
 

@@ -7,6 +7,8 @@ import shutil
 import pytest
 
 import tophits
+from tests.crawler.sites import Answer, Site
+from tests.crawler.test_archive import capture
 from tests.crawler.wayback import wayback
 from tests.demo.test_isle import add_page, run_in
 from tophits import neos
@@ -67,3 +69,17 @@ def test_without_a_crawl_the_record_is_given_only_while_it_accounts_for_every_pa
 def test_the_file_takes_no_crawl_of_another_date(copy, archive):
     with pytest.raises(tophits.TophitsError, match=r"another crawl, from .* as of 2005-06-01"):
         neos.run(copy, seed=START, archive=archive, as_of="2019")
+
+
+def test_a_crawl_that_the_archive_cuts_short_is_not_said_to_have_run_out(tmp_path, monkeypatch):
+    monkeypatch.setenv("no_proxy", "*")
+    web = {url: answer.body for url, answer in read_web().items() if "<html" in answer.body}
+
+    def failing_later(seen):
+        html = web.get(seen.path.partition("id_/")[2])
+        return Answer(status=503) if len(site.paths) > 40 else html and capture(html)
+
+    with Site({"*": failing_later}) as site, tophits.open(tmp_path / "neos.db") as collection:
+        report = neos.run(collection, seed=START, archive=site.url, delay=0, max_wait=0.05)
+
+    assert "it was cut short with" in report.notes[0]

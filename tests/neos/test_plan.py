@@ -47,3 +47,9 @@ def test_no_password_is_recorded():
     planned = plan(base, "http://me:secret@a.example", False, {"archive": "http://me:secret@b"})
 
     assert "secret" not in repr((planned.claim(), planned.log_entry()))
+
+
+def test_the_published_crawl_reads_only_html_whatever_the_configuration_says():
+    settings = plan(CrawlSettings(pdf=True, render=True, focus="x"), None, False, {}).settings
+
+    assert (settings.pdf, settings.render, settings.focus) == (False, False, None)

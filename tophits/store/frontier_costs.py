@@ -36,18 +36,23 @@ class FrontierCosts:
                 best[host] = min(cost, best.get(host, cost))
         for host, cost in best.items():
             self._execute(
-                "UPDATE frontier_hosts SET turn = ?1 + ?2 WHERE id = ?3"
-                " AND turn NOT BETWEEN ?1 AND ?1 + ?2 AND NOT EXISTS (SELECT 1 FROM frontier"
-                f" WHERE state = {FrontierState.WAITING:d} AND host = ?3 AND cost < ?2)",
+                "UPDATE frontier_hosts SET turn = ?1 + ?2"
+                " WHERE id = ?3 AND turn NOT BETWEEN ?1 AND ?1 + ?2",
                 (self._clock, cost, host),
             )
 
-    def charge(self, host: FrontierHost, node: int, *, is_ahead: bool) -> None:
-        """Put a host back by the cost of the URL taken; one that ran ahead leaves the clock."""
+    def charge(self, host: FrontierHost, taken: int, *, is_ahead: bool) -> None:
+        """Put a host back by the cost of its best URL after the `taken` ones that are in flight.
+
+        A host that ran ahead of another does not move the clock.
+        """
         if not is_ahead:
             self._clock = max(self._clock, host.turn)
-        cost = self.of(node)
-        turn = max(self._clock, host.turn) + cost if cost else host.turn
+        following = self._execute(
+            "SELECT cost FROM frontier WHERE state = ? AND host = ? ORDER BY cost LIMIT 1 OFFSET ?",
+            (FrontierState.WAITING, host.id, taken),
+        ).fetchone()
+        turn = max(self._clock, host.turn) + following[0] if following else host.turn
         self._execute("UPDATE frontier_hosts SET turn = ? WHERE id = ?", (turn, host.id))
 
     def reset(self) -> None:

@@ -5,6 +5,7 @@ has yielded so far, after shark-search (Hersovici et al., 1998). Hosts share the
 scheduling, in which the next link's cost is the stride, so no host takes all of it.
 """
 
+import math
 import re
 from collections.abc import Iterable
 from urllib.parse import unquote
@@ -16,12 +17,12 @@ from tophits.common.urls import host_of
 from tophits.index.text.stopwords import STOP_WORDS
 
 #: A link with no promise costs 2 to this power; a sure one costs 1.
-COST_BITS = 14
+COST_BITS = 16
 
 _TITLE_WEIGHT = 3
 # A word scores one half where it comes this often, plus once in this many characters.
 _HALF_COUNT, _HALF_SPACING = 2, 2000
-_PAGE, _ANCHOR, _HOST = 0.5, 0.5, 0.7
+_PAGE, _ANCHOR, _HOST = 0.4, 0.4, 0.85
 _HOST_MEMORY = 0.9
 _LONGEST_TEXT = 50_000
 
@@ -36,14 +37,18 @@ class FocusScorer:
 
     def link_costs(self, page: Page) -> dict[str, int]:
         """Return the cost of each URL that a page links to, and learn from the page."""
-        relevance, host = self._relevance(page), host_of(page.url)
-        earlier = self._hosts.get(host, relevance)
-        self._hosts[host] = _HOST_MEMORY * earlier + (1 - _HOST_MEMORY) * relevance
+        relevance = self._relevance(page)
+        self.note_yield(page.url, relevance)
         costs: dict[str, int] = {}
         for url, anchor, _, _ in page.links:
             cost = self._cost(url, anchor, relevance)
             costs[url] = min(cost, costs.get(url, cost))
         return costs
+
+    def note_yield(self, url: str, relevance: float) -> None:
+        """Move the running mean of a host's relevance."""
+        earlier = self._hosts.get(host := host_of(url), relevance)
+        self._hosts[host] = _HOST_MEMORY * earlier + (1 - _HOST_MEMORY) * relevance
 
     def listed_costs(self, urls: Iterable[str]) -> dict[str, int]:
         """Return the cost of each URL in a sitemap."""
@@ -64,7 +69,8 @@ class FocusScorer:
             named = _blend([float(bool(pattern.search(label))) for pattern in self._patterns])
         yielded = self._hosts.get(host_of(url), relevance / 2)
         doubt = (1 - _PAGE * relevance) * (1 - _ANCHOR * named) * (1 - _HOST * yielded)
-        return round(2 ** (COST_BITS * doubt))
+        # The root tells a faint promise from none, for words that few pages use.
+        return round(2 ** (COST_BITS * (1 - math.sqrt(1 - doubt))))
 
 
 def _blend(scores: list[float]) -> float:

@@ -91,8 +91,10 @@ def closing_notes(
     if recorder.scope.locked:
         yield f"Nothing was fetched from {', '.join(recorder.scope.locked)}; {_LOG_IN}."
     shells = Counter(() if settings.render else (h for _, h in recorder.results.script_shells()))
-    for host, pages in shells.most_common(MOST_NOTES):
-        yield f"{host} needs JavaScript to show {counted(pages, 'page')}; crawl with --render."
+    for host, pages in shells.most_common(1):
+        others = f", like {counted(len(shells) - 1, 'other host')}" if len(shells) > 1 else ""
+        shown = counted(pages, "page")
+        yield f"{host} needs JavaScript to show {shown}{others}; crawl with --render."
     if isinstance(settings, RunSettings) and settings.inherited:
         names = ", ".join(settings.inherited)
         yield f"Kept from earlier runs: {names}; `--forget NAME` unsets one."

@@ -78,9 +78,12 @@ class CrawlRecorder:
             self._note_login(result.url)
         elif isinstance(result, Redirect):
             self._pass_on(entry, self.writer.url_id(result.target))
-        elif isinstance(result, Skip) and (plain := self.job.http_fallback(result)):
-            self.state.add_seeds([self.writer.url_id(plain)])
-            self.follower.offer([plain], SeedDistance())
+        elif isinstance(result, Skip):
+            if self.focus:
+                self.focus.note_yield(result.url, 0.0)
+            if plain := self.job.http_fallback(result):
+                self.state.add_seeds([self.writer.url_id(plain)])
+                self.follower.offer([plain], SeedDistance())
 
     def store_error_page(self, node: int, result: SoftNotFound) -> None:
         """Store a soft 404, and correct the earlier URL that gave the same page."""

@@ -22,8 +22,8 @@ from tophits.store.frontier import FrontierEntry, FrontierHost, FrontierState
 
 # A focused crawl waits for the host whose turn it is, or every host would go at the same pace.
 # Others may run this far ahead of it, and it is passed over once it is this many seconds late.
-_FOCUS_LEAD = 2 ** (COST_BITS - 4)
-_FOCUS_PATIENCE = 2.0
+_FOCUS_LEAD = 2 ** (COST_BITS - 6)
+_FOCUS_PATIENCE = 5.0
 
 
 class FrontierScheduler:
@@ -44,7 +44,7 @@ class FrontierScheduler:
         self._settings = recorder.job.settings
         self._taken: dict[int, FrontierEntry] = {}
         self._taken_by_host: Counter[int] = Counter()
-        self._awaited_until: dict[int, float] = {}
+        self._awaited: dict[int, float] = {}
 
     def take(self, is_ready: Callable[[str], bool]) -> FetchTask | None:
         if self.outage:
@@ -99,7 +99,7 @@ class FrontierScheduler:
             if is_new and self._recorder.scope.host_exclusion(host, in_flight):
                 full += [] if in_flight else [host]
             elif not is_ready(host.name):
-                if is_focused and time.monotonic() < self._awaited_until.get(host.id, 0):
+                if is_focused and host.pages and time.monotonic() < self._awaited.get(host.id, 0):
                     awaited = awaited or host
             elif (alias := self._archive_alias(host)) and self._is_undecided(alias):
                 continue
@@ -109,9 +109,10 @@ class FrontierScheduler:
         for host in full:
             self._close(host)
         if chosen and is_focused:
-            self._recorder.costs.charge(chosen[0], chosen[1].id, is_ahead=awaited is not None)
+            taken = self._taken_by_host[chosen[0].id] + 1
+            self._recorder.costs.charge(chosen[0], taken, is_ahead=awaited is not None)
             patience = self._settings.delay + _FOCUS_PATIENCE
-            self._awaited_until[chosen[0].id] = time.monotonic() + patience
+            self._awaited[chosen[0].id] = time.monotonic() + patience
         return chosen
 
     def _archive_alias(self, host: FrontierHost) -> FrontierHost | None:
