@@ -18,9 +18,9 @@ from tophits.config.index import IndexSettings, Level
 from tophits.index.links.graph import endorsed, folded, page_graph
 from tophits.index.links.nodes import Nodes
 from tophits.index.reader import Index
-from tophits.index.topics.fitting import fit_topics, subject_text
+from tophits.index.topics.fitting import fit_topics
 from tophits.index.topics.model import TopicModel
-from tophits.index.topics.page_terms import PageTerms
+from tophits.index.topics.page_terms import PageTerms, page_terms
 from tophits.index.topics.stored import stored_topics
 from tophits.index.topics.tensor import link_tensor
 from tophits.store.crawled import LinkRows
@@ -66,7 +66,7 @@ def stability(index: Index, drop: float, trials: int, seed: int, report: OnProgr
     level = stored.facts.level
     settings = replace(IndexSettings(**index.fact("settings")), level=level)
     links = endorsed(index.links_between(0, len(nodes)))
-    text = subject_text(index) if stored.are_subjects else None
+    text = page_terms(index) if stored.are_subjects else None
     whole, leaders = _refitted(index, text, links, settings), _leaders(links, nodes, level)
     labels, count = whole.names, whole.factors.rank
     similarity, stayed = np.zeros(count), np.zeros(leaders.shape)

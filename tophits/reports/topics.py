@@ -1,8 +1,8 @@
 """Listing topics: all of them, the best for a query, or those that a host takes part in."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,6 +29,14 @@ _FAINT = 0.02
 _PAGES_PER_READ = 10_000
 
 
+class TopicPeriod(NamedTuple):
+    """A topic in one year or month. Its `strength` is its share of the pages captured then."""
+
+    period: str
+    strength: float
+    authorities: list[NodeScore]
+
+
 @dataclass(frozen=True)
 class Topic:
     """A factor, numbered from 1. `match` is its score for the query or host asked about.
@@ -45,6 +53,7 @@ class Topic:
     name: str = ""
     pages: int = 0
     sites: int = 0
+    periods: list[TopicPeriod] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -61,6 +70,7 @@ class Topics(Listing[Topic]):
     converged: bool
     query: str | None = None
     notes: tuple[str, ...] = ()
+    over: str | None = None
 
     columns = ("topic", "weight", "role", "name", "score")
 
@@ -71,6 +81,8 @@ class Topics(Listing[Topic]):
         for topic in self.topics:
             for role, name, score in members(topic.terms, topic.authorities, topic.hubs):
                 yield topic.number, topic.weight, role, name, score
+            for period in topic.periods:
+                yield topic.number, topic.weight, "period", period.period, period.strength
 
 
 def members(

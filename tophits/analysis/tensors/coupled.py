@@ -1,8 +1,8 @@
-"""Subjects: TOPHITS's mutual reinforcement, coupled with the pages' own text.
+"""Subjects: the mutual reinforcement of HITS, between pages and their words and links together.
 
-A topic's terms are the sum of its pages' words and of the anchors between them. A page's affinity
-to a topic is its cosine with those terms, plus what its links and its site say. Each page is then
-shared out among the topics, mostly to its best, and the two steps repeat.
+A page's profile is its words, the anchors that describe it, and its links out and in. A topic's
+profile is the sum of its pages'. Each page is shared out among the topics that it resembles, mostly
+to the best, and the two steps repeat: a soft form of spherical k-means (Dhillon and Modha, 2001).
 """
 
 from dataclasses import dataclass, replace
@@ -15,147 +15,140 @@ from tophits.analysis.tensors.model import fit_of, unit_columns
 from tophits.analysis.threads import serial_blas
 from tophits.analysis.vectors import Floats, Ints, reciprocal
 
-#: A page's shares are in proportion to its affinities, raised to this power.
-SHARPNESS = 8
-#: What a page's links, and the rest of its site, count for beside its own words.
-LINK_WEIGHT, SITE_WEIGHT = 0.3, 1.0
+#: What a page has in common with most topics decides nothing: this much of its mean is taken off.
+BACKGROUND = 0.8
+#: How far a page is drawn to the topics of the rest of its site.
+SITE_WEIGHT = 1.0
 _TOLERANCE, _MOST_STEPS = 1e-4, 100
-_SPARE_VECTORS, _POWER_STEPS = 10, 4
+# The start has this many times the topics, and takes so many steps before they are merged.
+_SURPLUS, _EARLY_STEPS = 2, 8
+_SPARE_VECTORS, _POWER_STEPS = 10, 5
 
 
 @dataclass(frozen=True, eq=False)
-class CoupledLinks:
-    """A hub × authority × anchor tensor, and how its three modes meet the text.
+class PageProfiles:
+    """A page × 1 × feature tensor, how much each page counts, and each page's site from 0.
 
-    `hubs` and `authorities` have a row for each index of their mode, with the weight of each page
-    that it holds; `anchors` has a 1 for each index of the third mode at the same term of the text.
+    A page's shares are in proportion to its affinities, less the background, to the `sharpness`.
     """
 
-    tensor: TensorOperator
-    hubs: csr_array
-    authorities: csr_array
-    anchors: csr_array
-
-
-@dataclass(frozen=True, eq=False)
-class CoupledData:
-    """What is fitted. `text` is page × 1 × term with unit rows; the rest is by page."""
-
-    text: TensorOperator
+    features: TensorOperator
     weights: Floats
     sites: Ints
-    links: CoupledLinks | None = None
+    sharpness: int = 4
+
+    def projected(self, profiles: Floats) -> Floats:
+        """Return each page's product with each column."""
+        return self.features.mttkrp(0, [profiles[:0], np.ones((1, profiles.shape[1])), profiles])
+
+    def summed(self, amounts: Floats) -> Floats:
+        """Return, for each column of amounts by page, that sum of the pages."""
+        return self.features.mttkrp(2, [amounts, np.ones((1, amounts.shape[1])), amounts[:0]])
 
 
 @dataclass(frozen=True, eq=False)
 class CoupledFactors:
-    """A column for each topic, heaviest first. `terms` has unit columns, and `shares` unit sums.
+    """A column for each topic: unit `profiles`, the pages' `projections` on them, and `shares`.
 
-    `weights` sum the pages' weighted cosines with each topic. `fit` is that of the text.
+    A page's shares sum to 1, or to 0 if it is like no topic. `weights` are the lengths of the
+    topics' sums. `fit` is `1 − ‖X − model‖ / ‖X‖`, with each page projected on its nearest topic.
     """
 
     weights: Floats
-    terms: Floats
-    cosines: Floats
+    profiles: Floats
+    projections: Floats
     shares: Floats
     fit: float
     steps: int
     converged: bool
 
 
-def solve_coupled(data: CoupledData, rank: int, start: Floats | None = None) -> CoupledFactors:
-    """Return at most `rank` topics, from the text's leading singular vectors or `start` terms."""
+def solve_coupled(pages: PageProfiles, rank: int, alike: float = 0.999) -> CoupledFactors:
+    """Return at most `rank` topics, heaviest first, merging any whose cosine passes `alike`."""
     with serial_blas():
-        terms = _singular_start(data, rank) if start is None else start
-        return _heaviest_first(_reinforced(data, terms))
+        early = _reinforced(pages, _singular_start(pages, _SURPLUS * rank), _EARLY_STEPS)
+        start = _merged(early.profiles * early.weights, rank, alike)
+        found = _reinforced(pages, start, _MOST_STEPS)
+    return _heaviest_first(replace(found, steps=early.steps + found.steps))
 
 
-def shared_out(affinities: Floats, sharpness: float = SHARPNESS) -> Floats:
-    """Return rows that sum to 1, or to 0 where no affinity is positive."""
-    shares = np.maximum(affinities, 0.0)
-    shares *= reciprocal(shares.max(axis=1, initial=0.0))[:, None]
-    shares **= sharpness
-    shares *= reciprocal(shares.sum(axis=1))[:, None]
-    return shares
+def shared_out(affinities: Floats, sharpness: int) -> Floats:
+    """Turn each row of affinities into shares that sum to 1, or to 0 if none is positive."""
+    above = np.maximum(affinities, 0.0)
+    above -= BACKGROUND * above.sum(axis=1, keepdims=True) / max(above.shape[1], 1)
+    shares = np.maximum(above, 0.0, out=above).copy()
+    for _ in range(sharpness - 1):  # many times faster than a power
+        shares *= above
+    return row_shares(shares)
 
 
-def row_shares(matrix: csr_array) -> csr_array:
-    """Return a matrix with each row scaled to sum 1."""
-    return csr_array(matrix * reciprocal(matrix.sum(axis=1))[:, None])
+def row_shares(amounts: Floats) -> Floats:
+    """Scale each row to sum 1; zeros stay zeros."""
+    return amounts * reciprocal(amounts.sum(axis=1))[:, None]
 
 
-def _reinforced(data: CoupledData, terms: Floats) -> CoupledFactors:
-    context, weights = _PageContext(data), data.weights
-    cosines = _cosines(data.text, terms)
-    shares, steps, change = shared_out(cosines), 0, np.inf
-    while change >= _TOLERANCE and steps < _MOST_STEPS:
-        terms = unit_columns(_summed_terms(data.text, shares * weights[:, None]))[0]
-        cosines, before = _cosines(data.text, terms), shares
-        shares = shared_out(cosines + context.affinities(cosines, shares, terms))
-        steps, change = steps + 1, weights @ ((shares - before) ** 2).sum(axis=1) / weights.sum()
-    held = shares * cosines
-    unexplained = data.text.slice_squares(0) - cosines.max(axis=1, initial=0.0) ** 2
-    fit = fit_of(weights @ unexplained, np.sqrt(weights @ data.text.slice_squares(0)))
-    return CoupledFactors(weights @ held, terms, cosines, shares, fit, steps, change < _TOLERANCE)
+def _reinforced(pages: PageProfiles, profiles: Floats, most_steps: int) -> CoupledFactors:
+    weights, sites = pages.weights, pages.sites
+    in_site = weights * reciprocal(np.bincount(sites, weights))[sites]
+    site_means = csr_array((in_site, (sites, np.arange(len(sites)))))
+    shares, steps, change = shared_out(pages.projected(profiles), pages.sharpness), 0, np.inf
+    while change >= _TOLERANCE and steps < most_steps:
+        profiles, lengths = unit_columns(pages.summed(shares * weights[:, None]))
+        projections, before = pages.projected(profiles), shares
+        leanings = site_means @ projections - weights @ projections / weights.sum()
+        shares = shared_out(projections + SITE_WEIGHT * leanings[sites], pages.sharpness)
+        before -= shares
+        steps, change = steps + 1, weights @ np.einsum("ir,ir->i", before, before) / weights.sum()
+    whole = weights @ pages.features.slice_squares(0)
+    fit = fit_of(whole - weights @ projections.max(axis=1) ** 2, np.sqrt(whole))
+    return CoupledFactors(lengths, profiles, projections, shares, fit, steps, change < _TOLERANCE)
 
 
-class _PageContext:
-    """What a page's site and links add to its affinities."""
-
-    def __init__(self, data: CoupledData) -> None:
-        self._data, pages = data, np.arange(len(data.sites))
-        self._site_means = row_shares(csr_array((data.weights, (data.sites, pages))))
-        if links := data.links:
-            self._means = row_shares(links.hubs), row_shares(links.authorities)
-            self._owners = [(ends > 0).T.astype(float) for ends in (links.hubs, links.authorities)]
-            squares = (links.tensor.slice_squares(mode) for mode in (0, 1))
-            self._scales = [reciprocal(np.sqrt(each))[:, None] for each in squares]
-
-    def affinities(self, cosines: Floats, shares: Floats, terms: Floats) -> Floats:
-        data = self._data
-        overall = data.weights @ cosines / data.weights.sum()
-        added: Floats = SITE_WEIGHT * (self._site_means @ cosines - overall)[data.sites]
-        if data.links and LINK_WEIGHT:
-            factors = [*(mean @ shares for mean in self._means), data.links.anchors @ terms]
-            for mode, (owners, scale) in enumerate(zip(self._owners, self._scales, strict=True)):
-                added += owners @ (LINK_WEIGHT * scale * data.links.tensor.mttkrp(mode, factors))
-        return added
-
-
-def _cosines(text: TensorOperator, terms: Floats) -> Floats:
-    return text.mttkrp(0, [terms[:0], np.ones((1, terms.shape[1])), terms])
-
-
-def _summed_terms(text: TensorOperator, pages: Floats) -> Floats:
-    return text.mttkrp(2, [pages, np.ones((1, pages.shape[1])), pages[:0]])
-
-
-def _singular_start(data: CoupledData, rank: int) -> Floats:
+def _singular_start(pages: PageProfiles, rank: int) -> Floats:
     """Return the heavier end of each leading singular vector (Boutsidis and Gallopoulos, 2008)."""
-    scale = np.sqrt(data.weights)[:, None]
-    width = min(rank + _SPARE_VECTORS, data.text.shape[0], data.text.shape[2])
-    terms = np.random.default_rng(0).standard_normal((data.text.shape[2], width))
+    scale, (rows, _, columns) = np.sqrt(pages.weights)[:, None], pages.features.shape
+    width = min(rank + _SPARE_VECTORS, rows, columns)
+    right = np.random.default_rng(0).standard_normal((columns, width))
     for _ in range(_POWER_STEPS):
-        pages = np.linalg.qr(scale * _cosines(data.text, terms))[0]
-        terms = _summed_terms(data.text, scale * pages)
-    terms, _, rotation = np.linalg.svd(terms, full_matrices=False)
-    terms, pages = terms[:, :rank], pages @ rotation[:rank].T
+        left = np.linalg.qr(scale * pages.projected(right))[0]
+        right = pages.summed(scale * left)
+    squares, rotation = np.linalg.eigh(right.T @ right)
+    rotation = rotation[:, squares > 1e-12 * squares[-1]][:, ::-1][:, :rank]
+    left, right = left @ rotation, right @ rotation
     up, down = (
-        unit_columns(np.maximum(sign * terms, 0))[1] * unit_columns(np.maximum(sign * pages, 0))[1]
+        unit_columns(np.maximum(sign * left, 0))[1] * unit_columns(np.maximum(sign * right, 0))[1]
         for sign in (1, -1)
     )
-    return unit_columns(np.maximum(np.where(up >= down, terms, -terms), 0))[0]
+    return unit_columns(np.maximum(np.where(up >= down, right, -right), 0))[0]
+
+
+def _merged(sums: Floats, rank: int, alike: float) -> Floats:
+    """Merge the two topics whose sum loses the least length, until `rank` unlike ones are left."""
+    gram, groups = sums.T @ sums, np.eye(sums.shape[1])
+    while len(gram) > 1:
+        squares = gram.diagonal()
+        lengths, apart = np.sqrt(squares), ~np.eye(len(gram), dtype=bool)
+        if len(gram) <= rank:
+            apart &= gram >= alike * np.outer(lengths, lengths)
+        if not apart.any():
+            break
+        loss = lengths[:, None] + lengths - np.sqrt(squares[:, None] + squares + 2 * gram)
+        pair = np.unravel_index(np.where(apart, loss, np.inf).argmin(), loss.shape)
+        kept, spare = sorted(map(int, pair))
+        for matrix in (groups, gram, gram.T):
+            matrix[:, kept] += matrix[:, spare]
+        groups, gram = np.delete(groups, spare, 1), np.delete(np.delete(gram, spare, 0), spare, 1)
+    return unit_columns(sums @ groups)[0]
 
 
 def _heaviest_first(found: CoupledFactors) -> CoupledFactors:
     """Order the topics by weight, leaving out any that is no page's best."""
-    used = np.unique(found.shares.argmax(axis=1))
+    used = np.unique(found.shares.argmax(axis=1)[found.shares.any(axis=1)])
     order = used[np.argsort(-found.weights[used], kind="stable")]
-    shares = found.shares[:, order]
     return replace(
         found,
         weights=found.weights[order],
-        terms=found.terms[:, order],
-        cosines=found.cosines[:, order],
-        shares=shares * reciprocal(shares.sum(axis=1))[:, None],
+        profiles=found.profiles[:, order],
+        projections=found.projections[:, order],
+        shares=row_shares(found.shares[:, order]),
     )

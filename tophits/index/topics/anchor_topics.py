@@ -7,7 +7,7 @@ from scipy.sparse import csc_array
 
 from tophits.analysis.tensors.als import random_start, solve_als
 from tophits.analysis.tensors.contractions import TensorOperator
-from tophits.analysis.tensors.coupled import shared_out
+from tophits.analysis.tensors.coupled import row_shares
 from tophits.analysis.tensors.factors import Factors
 from tophits.analysis.tensors.greedy import solve_greedy
 from tophits.analysis.tensors.model import CPModel
@@ -43,7 +43,7 @@ def fit_anchor_topics(index: Index, anchors: LinkTensor, settings: IndexSettings
     rows, state = index.groups(level), index.array("page.state")
     if (state == NodeState.FETCHED).any():
         rows = np.where(state == NodeState.FETCHED, rows, -1)
-    members = Membership.of(shared_out(parts, sharpness=1), rows)
+    members = Membership.of(row_shares(parts), rows)
     names = [_name(index, anchors, factors, topic) for topic in range(factors.rank)]
     authorities = hubs = None
     if level != "page":

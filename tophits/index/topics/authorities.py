@@ -1,57 +1,85 @@
-"""The authorities and hubs of subjects: of pages, and of the hosts or sites that hold them."""
+"""The authorities and hubs of subjects: pages, and the hosts or sites that hold them."""
+
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from tophits.analysis.tensors.coupled import CoupledFactors, CoupledLinks, row_shares
+from tophits.analysis.tensors.contractions import CompactedTensor
+from tophits.analysis.tensors.coupled import CoupledFactors, row_shares
 from tophits.analysis.vectors import reciprocal
 from tophits.common.arrays import Array
 from tophits.common.partitions import Partitioned
-from tophits.index.links.graph import page_edges
-from tophits.index.topics.page_terms import PageTerms
-from tophits.store.crawled import LinkRows
+from tophits.index.links.graph import Edges
 
-# A link in a menu counts for this much, and a page vouches for itself by this much.
-_MENU_LINK, _OWN_VOTE = 0.2, 0.1
+# What a page's vote is worth from a menu, and from another site; and its vote for itself.
+_MENU_LINK, _OUTSIDE_LINK, _OWN_VOTE = 0.05, 3.0, 0.2
+_ROUNDS = 3
+# What the votes for a node count for if none of its pages was read.
+_UNREAD = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class AnchorVotes:
+    """The anchor tensor, each topic's weight for each of its terms, and each node's linkers."""
+
+    tensor: CompactedTensor
+    terms: Array
+    linkers: Array
+
+    def passed(self, scores: Array, mode: int) -> Array:
+        """Pass scores along the links whose anchors fit each topic, to hubs (0) or authorities."""
+        used = self.tensor.used
+        factors = [scores[used[0]], scores[used[1]], self.terms[used[2]]]
+        received = np.zeros(scores.shape)
+        received[used[mode]] = self.tensor.entries.mttkrp(mode, factors)
+        return received
 
 
 def relevance(found: CoupledFactors) -> Array:
     """Say, from 0 to 1, how far each page is about each topic: it belongs, and is typical."""
-    held = found.shares * found.cosines
-    scaled: Array = held * reciprocal(held.max(axis=0))
-    return scaled
+    return _relative(found.shares * found.projections)
 
 
 def page_scores(
-    links: Partitioned[LinkRows], rows: Array, text: PageTerms, found: CoupledFactors
+    edges: Partitioned[Edges], rows: Array, site: Array, weights: Array, found: CoupledFactors
 ) -> tuple[Array, Array]:
-    """Return the hub and authority scores of the text's pages; `rows` has each node's, or -1."""
-    about, graph = relevance(found), links.map(_graph, rows, len(text.pages))
-    votes = graph.sum(_received, found.shares * text.weights[:, None])
-    authorities = about**2 * np.sqrt(votes + _OWN_VOTE * text.weights.mean())
-    lengths = graph.sum(_linked, np.ones((len(about), 1)))
-    hubs = graph.sum(_linked, authorities) * reciprocal(lengths**0.25)
-    return hubs * np.sqrt(about), authorities
+    """Return the hub and authority scores of the fitted pages; `rows` has each page's, or -1."""
+    graph = edges.map(_votes, rows, site, len(weights))
+    # An authority is about its topic and little else, which an index of the whole site is not.
+    merit = relevance(found) * _relative(row_shares(found.projections)) ** 3
+    members = hubs = found.shares * weights[:, None] / weights.max()
+    for _ in range(_ROUNDS):
+        authorities = merit * (graph.sum(_received, hubs) + _OWN_VOTE) ** 0.75
+        hubs = members * _relative(graph.sum(_linked, np.sqrt(authorities)))
+    return hubs / np.sqrt(weights.clip(min=1e-9))[:, None], authorities
 
 
 def node_scores(
-    holds: csr_array, found: CoupledFactors, links: CoupledLinks | None, used: list[Array]
+    holds: csr_array, found: CoupledFactors, anchors: AnchorVotes
 ) -> tuple[Array, Array]:
     """Return the hub and authority scores of nodes; `holds` has the weights of their pages."""
-    authorities = np.sqrt(holds @ relevance(found)) * np.sqrt(row_shares(holds) @ found.shares)
-    hubs = np.zeros(authorities.shape)
-    if links:
-        shares, terms = row_shares(links.hubs) @ found.shares, links.anchors @ found.terms
-        hubs[used[0]] = links.tensor.mttkrp(0, [shares, authorities[used[1]], terms]) * shares
-    return hubs, authorities
+    shares = row_shares(holds @ found.shares)
+    is_read = shares.any(axis=1)
+    # One site's word is not enough for a node that nobody here has read.
+    agreed = np.where(is_read, 1, (1 - 1.75 / (anchors.linkers + 1)).clip(min=0))
+    votes = _relative(anchors.passed(shares**2, 1) * agreed[:, None])
+    evidence = _relative(holds @ relevance(found)) + np.where(is_read, 1, _UNREAD)[:, None] * votes
+    authorities = evidence**0.75 * np.sqrt(row_shares(evidence))
+    return anchors.passed(authorities, 0) * np.sqrt(shares), authorities
 
 
-def _graph(links: LinkRows, rows: Array, size: int) -> csr_array:
-    edges = page_edges(links)
+def _relative(scores: Array) -> Array:
+    scaled: Array = scores * reciprocal(scores.max(axis=0, initial=0.0))
+    return scaled
+
+
+def _votes(edges: Edges, rows: Array, site: Array, size: int) -> csr_array:
+    values = np.where(site[edges.source] == site[edges.target], 1.0, _OUTSIDE_LINK)
+    values[np.logical_not(edges.in_content)] *= _MENU_LINK
     source, target = rows[edges.source], rows[edges.target]
-    kept = (source >= 0) & (target >= 0) & (source != target)
-    values = np.where(edges.in_content[kept], 1.0, _MENU_LINK)
-    return csr_array((values, (source[kept], target[kept])), (size, size))
+    kept = (source >= 0) & (target >= 0)
+    return csr_array((values[kept], (source[kept], target[kept])), (size, size))
 
 
 def _received(graph: csr_array, votes: Array) -> Array:

@@ -9,14 +9,15 @@ from tophits.index.links.nodes import Nodes
 from tophits.index.reader import Index
 from tophits.index.topics.anchor_topics import fit_anchor_topics
 from tophits.index.topics.model import TopicModel
-from tophits.index.topics.page_terms import PageTerms, page_terms, text_pages
+from tophits.index.topics.page_terms import PageTerms, page_terms
 from tophits.index.topics.saving import save_topics
 from tophits.index.topics.stored import TopicFacts
-from tophits.index.topics.subjects import fit_subjects, subject_count
+from tophits.index.topics.subjects import fit_subjects
 from tophits.index.topics.tensor import LinkTensor, link_tensor
 from tophits.store.crawled import LinkRows
 
-_LEAST_PAGES = 3
+# With this many pages on three sites or fewer, the authorities of a subject are pages.
+_LEAST_PAGES = 30
 
 
 def build_topics(
@@ -26,10 +27,13 @@ def build_topics(
     settings: IndexSettings,
 ) -> TopicFacts:
     """Make, fit and store the topics, once the graphs and the text index are stored."""
-    index, anchors = Index(connection), link_tensor(connection, nodes, links, settings)
-    text = subject_text(index) if asks_for_subjects(settings) else None
+    index = Index(connection)
+    text = page_terms(index) if asks_for_subjects(settings) else None
     if text is None and settings.preset == "default":
         settings = replace(settings, preset="sites")
+    elif text and not text.balance.span and len(text.pages) >= _LEAST_PAGES:
+        settings = replace(settings, level=settings.level or "page")
+    anchors = link_tensor(connection, nodes, links, settings)
     model = fit_topics(index, text, anchors, links, settings)
     anchors.entries.save(connection)
     notes = _notes(model, anchors, settings)
@@ -42,13 +46,6 @@ def asks_for_subjects(settings: IndexSettings) -> bool:
     return (settings.preset, settings.solver, settings.start, settings.linked) == usual
 
 
-def subject_text(index: Index) -> PageTerms | None:
-    """Return the pages' terms, or None if too few pages share any words to have subjects."""
-    pages = text_pages(index)
-    text = page_terms(index, pages) if len(pages) >= _LEAST_PAGES else None
-    return text if text and len(text.pages) >= _LEAST_PAGES else None
-
-
 def fit_topics(
     index: Index,
     text: PageTerms | None,
@@ -59,7 +56,7 @@ def fit_topics(
     """Return subjects or, with no text, the topics of the anchor tensor alone."""
     if text is None:
         return fit_anchor_topics(index, anchors, settings)
-    return fit_subjects(index, text, anchors, links, settings.topics or subject_count(text))
+    return fit_subjects(index, text, anchors, links, settings.topics)
 
 
 def _notes(model: TopicModel, anchors: LinkTensor, settings: IndexSettings) -> list[str]:

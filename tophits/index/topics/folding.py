@@ -13,7 +13,7 @@ from tophits.index.topics.model import Membership
 from tophits.index.topics.stored import stored_topics
 from tophits.store import crawled
 
-_BYTES_PER_PAGE = 10_000
+_BYTES_PER_PAGE = 3_000
 
 
 def fold_in(previous: Index, index: Index, pages: Array) -> Membership:
@@ -35,4 +35,4 @@ def fold_in(previous: Index, index: Index, pages: Array) -> Membership:
     # A term that many topics have says little about which of them a page belongs to.
     spread = terms.clip(min=0).sum(axis=1, keepdims=True).clip(min=1e-12)
     affinities = matrix @ (terms * terms.max(axis=1, initial=0, keepdims=True) / spread)
-    return Membership.of(shared_out(affinities), np.arange(len(pages)))
+    return Membership.of(shared_out(affinities, sharpness=4), np.arange(len(pages)))

@@ -1,87 +1,109 @@
 """The page × term matrix that subjects are fitted to, read from the text index."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from scipy.sparse import csc_array, csr_array
+from scipy.sparse import coo_array, csc_array, csr_array
 
+from tophits.analysis.vectors import reciprocal
 from tophits.common.arrays import Array, distinct, offsets, paired, run_starts
-from tophits.common.partitions import concatenated, taken
 from tophits.index.links.nodes import NodeState
 from tophits.index.reader import Index
 from tophits.index.text.analyser import is_unspaced
 from tophits.index.text.fields import TextField
-from tophits.index.topics.entries import Entries
-from tophits.index.topics.term_weights import SiteSizes, weighted_counts
+from tophits.index.topics.site_balance import SiteBalance
 from tophits.store import index_tables
 
 # Each page keeps its heaviest terms: fewer, the more pages there are.
-_MOST_ENTRIES, _MOST_TERMS, _LEAST_TERMS = 9_000_000, 200, 20
-_POSTINGS_PER_READ = 1_000_000
-_OWN_WORDS = [TextField.TITLE, TextField.HEADINGS, TextField.BODY]
+_MOST_ENTRIES, _MOST_TERMS, _LEAST_TERMS = 9_000_000, 150, 20
+# A term is on two pages at least, and on one more for each so many pages, up to a limit.
+_PAGES_PER_USE, _MOST_USES = 300, 15
+_LEAST_PAGES = 3
+_DATE_WORD = re.compile(
+    "january|february|march|april|june|july|august|september|october|november|december"
+    "|(?:mon|tues|wednes|thurs|fri|satur|sun)day"
+)
+_TWO_DIGITS = re.compile(r"\d\D*\d")
+_POSTINGS_PER_READ = 500_000
+_FIELDS = [field for field in TextField if field != TextField.URL]
 
 
 @dataclass(frozen=True, eq=False)
 class PageTerms:
-    """`matrix` has a unit row for each of `pages`, and a column for each of `keys`.
+    """`matrix` has a unit or empty row for each of `pages`, and a column for each of `keys`.
 
-    `sites` numbers the pages' sites from 0, and `weights` says how much each page counts.
+    `weights` says how much each page counts; `labels` shows each key as a whole word.
     """
 
     matrix: csr_array
     pages: Array
-    sites: Array
     weights: Array
+    balance: SiteBalance
     keys: list[str]
     labels: list[str]
 
 
-def text_pages(index: Index) -> Array:
-    """Return the fetched pages that have words below their titles."""
-    has_body = index.array("text.lengths")[:, TextField.BODY] > 0
-    return np.flatnonzero(has_body & (index.array("page.state") == NodeState.FETCHED))
-
-
-def page_terms(index: Index, pages: Array) -> PageTerms:
-    """Return the weighted terms of these ascending pages; those with none are left out."""
-    sites = np.unique(index.groups("site")[pages], return_inverse=True)[1]
-    sizes = SiteSizes.of(sites, index.array("text.twins")[pages])
-    words = index_tables.commonest_words(index.connection)
-    stop_words = index.analyser.stop_words
-    terms = np.array([t for t, word in words.items() if is_telling(word, stop_words)], np.int64)
+def page_terms(index: Index) -> PageTerms | None:
+    """Return the fetched pages' weighted terms, or None if too few share any to have subjects."""
+    pages = np.flatnonzero(index.array("page.state") == NodeState.FETCHED)
+    if np.count_nonzero(index.array("text.lengths")[pages, TextField.BODY]) < _LEAST_PAGES:
+        return None
+    balance = SiteBalance.of(index.groups("site")[pages], index.array("text.twins")[pages])
+    words, stop_words = index_tables.commonest_words(index.connection), index.analyser.stop_words
+    wanted = [term for term, word in words.items() if _is_telling(word, stop_words)]
+    least = np.clip(len(pages) / _PAGES_PER_USE, 2, _MOST_USES)
+    parts = (balance.weighted(counts, least).tocoo() for counts in _counts(index, pages, wanted))
     most = int(np.clip(_MOST_ENTRIES // len(pages), _LEAST_TERMS, _MOST_TERMS))
-    parts, held = [], 0
-    for some, counts in _counts(index, pages, terms):
-        found = weighted_counts(counts, sizes).tocoo()
-        term = some[found.col].astype(np.int32)
-        parts.append(Entries(found.row, np.zeros(found.nnz, np.int8), term, found.data))
-        if (held := held + found.nnz) > 1.5 * most * len(pages):
-            parts = [_heaviest(concatenated(parts), most)]
-            held = len(parts[0].value)
-    row, _, term, value = _heaviest(concatenated(parts), most)
-    rows, terms = distinct(row), distinct(term)
-    value = value / np.sqrt(np.bincount(row, value**2))[row]
-    places = np.searchsorted(rows, row), np.searchsorted(terms, term)
-    matrix = csr_array((value, places), (len(rows), len(terms)))
+    matrix, terms = heaviest_in_rows(parts, len(pages), most)
     lengths = np.diff(matrix.indptr)
+    if np.count_nonzero(lengths) < _LEAST_PAGES:
+        return None
     # A few words say less surely what a page is about.
-    certainty = np.minimum(1, lengths / np.median(lengths)) if len(rows) else 1
+    weights = balance.page_weights * np.minimum(1, lengths / np.median(lengths[lengths > 0]))
     labels = [words[term] for term in terms.tolist()]
-    weights, keys = sizes.page_weights[rows] * certainty, index.analyser.stems(labels)
-    return PageTerms(matrix, pages[rows], sites[rows], weights, keys, labels)
+    keys = index.analyser.stems(labels)
+    return PageTerms(unit_rows(matrix), pages, weights, balance, keys, labels)
 
 
-def is_telling(word: str, stop_words: frozenset[str]) -> bool:
-    """Say whether a folded word could name a subject: no stop word, number or single letter."""
-    if word in stop_words or not word[0].isalpha():
+def heaviest_in_rows(parts: Iterable[coo_array], rows: int, most: int) -> tuple[csr_array, Array]:
+    """Set matrices side by side, keeping the `most` heaviest entries of each row.
+
+    Also returns the places of the columns that are left. Memory follows `rows × most`.
+    """
+    kept, held, first = [[np.zeros(0, np.int32)] * 2 + [np.zeros(0, np.float32)]], 0, 0
+    for part in parts:
+        kept.append([part.row.astype(np.int32), (first + part.col).astype(np.int32), part.data])
+        held, first = held + part.nnz, first + part.shape[1]
+        if held > 1.5 * most * rows:
+            kept = [_heaviest(kept, most)]
+            held = len(kept[0][0])
+    row, column, value = _heaviest(kept, most)
+    columns = distinct(column)
+    places = row, np.searchsorted(columns, column).astype(np.int32)
+    return csr_array((value.astype(float), places), (rows, len(columns))), columns
+
+
+def unit_rows(matrix: csr_array, slack: float = 0.0) -> csr_array:
+    """Scale each row to length 1; with `slack`, as if it had one more entry of that size."""
+    scales = reciprocal(np.sqrt((matrix**2).sum(axis=1) + slack**2))
+    values = matrix.data * scales.repeat(np.diff(matrix.indptr))
+    return csr_array((values, matrix.indices, matrix.indptr), matrix.shape)
+
+
+def _is_telling(word: str, stop_words: frozenset[str]) -> bool:
+    """Say whether a folded word could name a subject: no stop word, date, number or letter."""
+    if word in stop_words or not word[0].isalpha() or _DATE_WORD.fullmatch(word):
         return False
-    return is_unspaced(word) or (len(word) > 1 and sum(map(str.isdigit, word)) < 2)
+    if len(word) == 1:  # hiragana spell Japanese endings and particles
+        return is_unspaced(word) and not "\u3041" <= word <= "\u3096"
+    return not _TWO_DIGITS.search(word)
 
 
-def _counts(index: Index, pages: Array, terms: Array) -> Iterator[tuple[Array, csc_array]]:
-    """Yield some of the ascending terms at a time, and how often each page has each of them."""
+def _counts(index: Index, pages: Array, terms: list[int]) -> Iterator[csc_array]:
+    """Yield how often each page has each term, some columns at a time; only `terms` are filled."""
     first = index.array("terms.first_posting")
     row_of = np.full(index.size(), -1, np.int32)
     row_of[pages] = np.arange(len(pages))
@@ -93,18 +115,17 @@ def _counts(index: Index, pages: Array, terms: Array) -> Iterator[tuple[Array, c
             for name in ("node", "frequencies")
         )
         row, lengths = row_of[nodes], np.diff(first[low : high + 1])
-        count = sum(frequencies[:, field].astype(np.float32) for field in _OWN_WORDS)
+        count = frequencies[:, _FIELDS].sum(axis=1, dtype=np.float32)
         kept = (row >= 0) & (count > 0) & is_wanted[low:high].repeat(lengths)
         starts = offsets(kept)[offsets(lengths)]
-        counts = csc_array((count[kept], row[kept], starts), (len(pages), high - low))
-        yield np.arange(low, high), counts
+        yield csc_array((count[kept], row[kept], starts), (len(pages), high - low))
 
 
-def _heaviest(entries: Entries, most: int) -> Entries:
-    """Keep each page's `most` heaviest entries; of equals, the earlier."""
+def _heaviest(parts: list[list[Array]], most: int) -> list[Array]:
+    """Keep each row's `most` heaviest entries; of equals, the earlier."""
+    row, column, value = map(np.concatenate, zip(*parts, strict=True))
     # Positive floats sort as their bits do.
-    lightness = np.iinfo(np.int32).max - entries.value.astype(np.float32).view(np.int32)
-    order = np.argsort(paired(entries.source, lightness), kind="stable")
-    first = offsets(np.bincount(entries.source))
-    place = np.arange(len(order)) - first[:-1].repeat(np.diff(first))
-    return taken(entries, order[place < most])
+    order = np.argsort(paired(row, np.iinfo(np.int32).max - value.view(np.int32)), kind="stable")
+    sizes = np.bincount(row)
+    order = order[np.arange(len(order)) - offsets(sizes)[:-1].repeat(sizes) < most]
+    return [row[order], column[order], value[order]]

@@ -1,111 +1,124 @@
-"""Fitting subjects: topics made of the pages' text and the anchor tensor together."""
+"""Fitting subjects: topics made of the pages' words, their links and the anchor tensor."""
 
 import math
 
 import numpy as np
-from scipy.sparse import csc_array, csr_array
+from scipy.sparse import csc_array, csr_array, hstack
 
-from tophits.analysis.tensors.contractions import TensorOperator
-from tophits.analysis.tensors.coupled import (
-    CoupledData,
-    CoupledFactors,
-    CoupledLinks,
-    solve_coupled,
-)
+from tophits.analysis.tensors.contractions import SparseTensorOperator, TensorOperator
+from tophits.analysis.tensors.coupled import CoupledFactors, PageProfiles, solve_coupled
 from tophits.analysis.tensors.factors import Factors
 from tophits.analysis.tensors.model import unit_columns
-from tophits.common.arrays import Array, distinct
+from tophits.common.arrays import Array
 from tophits.common.partitions import Partitioned, Runner
 from tophits.index.reader import Index
-from tophits.index.topics.authorities import node_scores, page_scores, relevance
-from tophits.index.topics.entries import Entries, PartitionedTensor
+from tophits.index.topics.authorities import AnchorVotes, node_scores, page_scores, relevance
+from tophits.index.topics.entries import Entries
+from tophits.index.topics.entries import _ShardedTensor as ShardedTensor
 from tophits.index.topics.model import Membership, TopicModel
 from tophits.index.topics.naming import topic_names
+from tophits.index.topics.page_links import link_features, written_edges
 from tophits.index.topics.page_terms import PageTerms
 from tophits.index.topics.stored import COUPLED
 from tophits.index.topics.tensor import LinkTensor
 from tophits.store.crawled import LinkRows
 
-_MOST_TOPICS = 30
-# Entries × topics from which a fit saves more time than compiling its kernel takes.
-_WORTH_COMPILING = 30_000_000
+_MOST_TOPICS, _FEW_TOPICS = 30, 12
+# Unless a number of topics was asked for, two with this cosine are one.
+_ALIKE = 0.85
+_SHARP, _SOFT = 5, 3
+# An anchor in other words than the topic's counts this much of one in its best word.
+_ANY_ANCHOR = 0.02
 
 
 def subject_count(text: PageTerms) -> int:
-    """Return how many subjects to look for."""
-    sites = len(distinct(text.sites))
-    by_sites = 2.4 * math.sqrt(sites) if sites >= 12 else _MOST_TOPICS
-    return max(int(min(math.sqrt(len(text.pages) / 1.5), by_sites, _MOST_TOPICS)), 1)
+    """Return how many subjects to look for: few enough that each has many pages, and sites."""
+    balance = text.balance
+    across_sites = np.clip(2.4 * math.sqrt(len(balance.site_pages)), _FEW_TOPICS, _MOST_TOPICS)
+    by_sites = _MOST_TOPICS + balance.span * (across_sites - _MOST_TOPICS)
+    return max(int(min(math.sqrt(balance.site_pages.sum() / 1.5), by_sites)), 2)
 
 
 def fit_subjects(
-    index: Index, text: PageTerms, anchors: LinkTensor, links: Partitioned[LinkRows], count: int
+    index: Index,
+    text: PageTerms,
+    anchors: LinkTensor,
+    links: Partitioned[LinkRows],
+    count: int | None,
 ) -> TopicModel:
-    """Return at most `count` subjects, over the anchor tensor's nodes, and its terms and more."""
-    places = np.arange(len(text.pages))
-    group, shape = index.groups(anchors.level), (index.size(anchors.level), len(places))
-    holds = csr_array((text.weights, (group[text.pages], places)), shape)
-    tensor = _coupled_links(text, anchors, holds, count)
-    operator = _text_operator(text.matrix, links.runner)
-    found = solve_coupled(CoupledData(operator, text.weights, text.sites, tensor), count)
-    rows = np.full(index.size(), -1)
-    rows[text.pages] = places
+    """Return `count` subjects at most, over the anchor tensor's nodes, and its terms and more."""
+    site, group = index.groups("site"), index.groups(anchors.level)
+    rows = np.full(index.size(), -1, np.int32)
+    rows[text.pages] = np.arange(len(text.pages))
+    edges = links.map(written_edges, site, np.bincount(site[text.pages], minlength=site.max() + 1))
+    features = hstack([text.matrix, *link_features(edges, rows, group, text.balance)], "csr")
+    # A page's site already pulls it one way, so among many sites the pages can afford to be softer.
+    sharpness = round(_SHARP + text.balance.span * (_SOFT - _SHARP))
+    pages = PageProfiles(
+        _operator(features, links.runner), text.weights, text.balance.sites, sharpness
+    )
+    found = (
+        solve_coupled(pages, count) if count else solve_coupled(pages, subject_count(text), _ALIKE)
+    )
+    own_terms = unit_columns(found.profiles[: len(text.keys)])[0]
+    keys, labels, terms = _over_all_terms(own_terms, text, anchors)
     page_hubs, page_authorities = (
-        _placed(scores, text.pages, len(rows)) for scores in page_scores(links, rows, text, found)
+        _placed(scores, text.pages, len(rows))
+        for scores in page_scores(edges, rows, site, text.weights, found)
     )
     if anchors.level == "page":
-        hubs, authorities = page_hubs.toarray(), page_authorities.toarray()
+        hubs, authorities, by_page = page_hubs.toarray(), page_authorities.toarray(), (None, None)
     else:
-        by_node = node_scores(holds, found, tensor, anchors.entries.used)
-        hubs, authorities = (unit_columns(scores)[0] for scores in by_node)
-    keys, labels, terms = _over_all_terms(found, text, anchors)
+        hubs, authorities = _by_node(index, text, anchors, terms, found)
+        by_page = (page_authorities, page_hubs)
     outcome = (found.fit, (found.steps,), found.converged)
     factors = Factors(found.weights, hubs, authorities, terms, *outcome)
-    names = topic_names(index, text, found.terms, relevance(found))
-    by_page = (None, None) if anchors.level == "page" else (page_authorities, page_hubs)
+    names = topic_names(index, text, own_terms, relevance(found))
     members = Membership.of(found.shares, rows)
     return TopicModel(COUPLED, factors, keys, labels, names, members, *by_page)
 
 
-def _text_operator(matrix: csr_array, runner: Runner) -> TensorOperator:
-    """Return the text as a page × 1 × term tensor, where the runner keeps its work."""
-    whole = matrix.tocoo()
-    parts = (
-        Entries(whole.row[at], np.zeros_like(whole.row[at]), whole.col[at], whole.data[at])
-        for at in runner.slices(whole.nnz)
+def _operator(features: csr_array, runner: Runner) -> TensorOperator:
+    """Return a matrix as a page × 1 × feature tensor, where the runner does its work."""
+    shape, whole = (features.shape[0], 1, features.shape[1]), features.tocoo()
+    coords = np.array([whole.row, np.zeros_like(whole.row), whole.col])
+    parts = runner.slices(whole.nnz)
+    if len(parts) == 1:
+        return SparseTensorOperator(coords, whole.data, shape, compiled=False)
+    entries = runner.partitioned(Entries(*coords[:, at], whole.data[at]) for at in parts)
+    return ShardedTensor(entries, [np.arange(size) for size in shape])
+
+
+def _by_node(
+    index: Index, text: PageTerms, anchors: LinkTensor, terms: Array, found: CoupledFactors
+) -> tuple[Array, Array]:
+    """Return unit hub and authority vectors over the hosts, sites or domains."""
+    level, places = anchors.level, np.arange(len(text.pages))
+    size = index.size(level)
+    holds = csr_array(
+        (text.weights, (index.groups(level)[text.pages], places)), (size, len(places))
     )
-    tensor = PartitionedTensor(runner.partitioned(parts), (matrix.shape[0], 1, matrix.shape[1]))
-    return tensor.compacted(compiled=False).entries
-
-
-def _coupled_links(
-    text: PageTerms, anchors: LinkTensor, holds: csr_array, count: int
-) -> CoupledLinks | None:
-    entries = anchors.entries
-    if not entries.nnz:
-        return None
-    column = {key: at for at, key in enumerate(text.keys)}
-    terms = np.array([column.get(anchors.keys[term], -1) for term in entries.used[2].tolist()])
-    known = np.flatnonzero(terms >= 0)
-    same = csr_array((np.ones(len(known)), (known, terms[known])), (len(terms), len(text.keys)))
-    tensor = entries.compacted(compiled=entries.nnz * count >= _WORTH_COMPILING).entries
-    return CoupledLinks(tensor, holds[entries.used[0]], holds[entries.used[1]], same)
+    fitting = np.sqrt(terms / terms.max(axis=0, initial=1e-12)).clip(min=_ANY_ANCHOR)
+    linkers = np.bincount(index.array(f"{level}.target"), minlength=size)
+    votes = AnchorVotes(anchors.entries.compacted(), fitting, linkers)
+    hubs, authorities = node_scores(holds, found, votes)
+    return unit_columns(hubs)[0], unit_columns(authorities)[0]
 
 
 def _placed(scores: Array, pages: Array, size: int) -> csc_array:
     """Return unit columns with a row for each of `size` nodes, without the negligible scores."""
     scores = unit_columns(scores)[0]
-    row, topic = np.nonzero(scores > 1e-6)
+    row, topic = np.nonzero(scores > 1e-7)
     return csc_array((scores[row, topic], (pages[row], topic)), (size, scores.shape[1]))
 
 
 def _over_all_terms(
-    found: CoupledFactors, text: PageTerms, anchors: LinkTensor
+    own_terms: Array, text: PageTerms, anchors: LinkTensor
 ) -> tuple[list[str], list[str], Array]:
     """Return keys, labels and term factors for the tensor's terms, and then the text's others."""
     labels = dict(zip(anchors.keys, anchors.labels, strict=True))
     labels |= dict(zip(text.keys, text.labels, strict=True))
     place = {key: at for at, key in enumerate(labels)}
-    terms = np.zeros((len(labels), len(found.weights)))
-    terms[[place[key] for key in text.keys]] = found.terms
+    terms = np.zeros((len(labels), own_terms.shape[1]))
+    terms[[place[key] for key in text.keys]] = own_terms
     return list(labels), list(labels.values()), terms

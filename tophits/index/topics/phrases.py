@@ -1,0 +1,156 @@
+"""Finding the words and phrases that some pages use as names for things."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from itertools import chain, pairwise
+from typing import NamedTuple, TypeAlias
+
+from tophits.common.arrays import Array
+from tophits.index.reader import Index
+from tophits.index.text.analyser import fold, is_unspaced, word_pattern
+from tophits.index.text.boilerplate import site_boilerplate, without_lines
+from tophits.index.text.documents import title_text
+from tophits.store import crawled
+
+#: The stems of some words that stand side by side.
+Phrase: TypeAlias = tuple[str, ...]
+
+_BYTES_PER_PAGE, _LONGEST, _LONGEST_UNSPACED = 2000, 3, 8
+# Shorter lines are mostly code, menus and cells of tables.
+_PROSE_LETTERS = 30
+# So many of the commonest words count as stop words, since most languages have no list.
+_COMMONEST = 12
+# English stop words that come before verbs, where the others come before names of things.
+_BEFORE_VERBS = (
+    "to not also i you he she it we they who which that am is are was were be been do does did"
+    " have has had can could may must should will would"
+)
+# Dunning's log-likelihood ratio from which words are not side by side by chance (p < 0.001).
+_SIGNIFICANT, _LEAST_USES = 10.83, 3
+_BREAK = re.compile(r"[^\w \-\u0300-\u036f\u0900-\u0df3\u0e01-\u0ece]|_| - ")
+
+
+class _Run(NamedTuple):
+    """Words with no punctuation between them, as written and as stems."""
+
+    words: list[str]
+    stems: list[str]
+    in_title: bool
+
+
+class PhraseFinder:
+    """Reads the openings of some pages, once, and says which phrases each of them uses.
+
+    `terms` are the stems that may open or close a phrase, and `leaders` those that surely matter.
+    """
+
+    def __init__(self, index: Index, pages: Array, terms: set[str], leaders: set[str]) -> None:
+        self._index, self._terms = index, terms
+        self._stems: dict[str, str] = {}
+        self._runs = {page: list(self._read(page)) for page in pages.tolist()}
+        self._forms: defaultdict[Phrase, Counter[str]] = defaultdict(Counter)
+        texts = [run.stems for runs in self._runs.values() for run in runs]
+        counts, stems = Counter(chain.from_iterable(texts)), index.analyser.stems
+        self._collocations = _collocations(counts, Counter(chain(*map(pairwise, texts))))
+        self._joiners = {stem for stem, _ in counts.most_common(_COMMONEST)} - leaders
+        self._joiners.update(stems(list(index.analyser.stop_words)))
+        self._introducers = self._joiners - set(stems(_BEFORE_VERBS.split()))
+
+    def phrases(self, page: int, wanted: set[str]) -> set[Phrase]:
+        """Return those of a page's phrases that hold a wanted stem."""
+        found = set()
+        for run in self._runs[page]:
+            if wanted.isdisjoint(run.stems):
+                continue
+            for start, stop in chain(self._spaced(run), self._unspaced(run.stems)):
+                if not wanted.isdisjoint(phrase := tuple(run.stems[start:stop])):
+                    found.add(phrase)
+                    # Prose shows which capitals belong to the words.
+                    self._forms[phrase][" ".join(run.words[start:stop])] += 1 if run.in_title else 3
+        return found
+
+    def written(self, phrase: Phrase) -> str:
+        """Return a phrase that was found, as the pages mostly write it."""
+        forms = self._forms[phrase]
+        form = min(forms, key=lambda each: (-forms[each], each))
+        return form.replace(" ", "") if is_unspaced(phrase[0]) else form
+
+    def _spaced(self, run: _Run) -> Iterator[tuple[int, int]]:
+        """Yield the extents of names: anywhere in a title, or after a word such as "the"."""
+        words, stems, in_title = run
+        for start, stem in enumerate(stems):
+            introduced = in_title or (start and stems[start - 1] in self._introducers)
+            if not introduced or not self._is_term(stem) or is_unspaced(stem):
+                continue
+            yield start, start + 1
+            for last in range(start + 1, min(start + _LONGEST, len(stems))):
+                before, joined = stems[last - 1], stems[last - 1] in self._joiners
+                # A capital after a small letter starts something new, such as a table's next cell.
+                is_new = not joined and words[last - 1].islower() and words[last].istitle()
+                if is_new or (before, stems[last]) not in self._collocations:
+                    break
+                # Three words in a row must be the whole name, not the start of a clause.
+                ends = (
+                    last == start + 1 or joined or self._joiners.issuperset(stems[last + 1 :][:1])
+                )
+                if ends and self._is_term(stems[last]) and stems[last] not in stems[start:last]:
+                    yield start, last + 1
+
+    def _unspaced(self, stems: list[str]) -> Iterator[tuple[int, int]]:
+        """Yield the extents of words in a script without spaces: chains of collocations."""
+        if "".join(stems).isascii():
+            return
+        start = 0
+        for at, stem in enumerate([*stems, ""]):
+            is_part = _is_katakana(stem) or (is_unspaced(stem) and stem in self._terms)
+            if not is_part or (at > start and not self._continues(stems[at - 1], stem)):
+                if at - start > _LONGEST_UNSPACED and not _is_katakana(stems[start]):
+                    yield from ((first, first + 2) for first in range(start, at - 1))
+                elif at - start > 1:
+                    yield start, at
+                start = at if is_part else at + 1
+
+    def _continues(self, first: str, second: str) -> bool:
+        if _is_katakana(first) or _is_katakana(second):  # a run of them spells one word
+            return _is_katakana(first) and _is_katakana(second)
+        return (first, second) in self._collocations
+
+    def _is_term(self, stem: str) -> bool:
+        return stem in self._terms and stem not in self._joiners
+
+    def _read(self, page: int) -> Iterator[_Run]:
+        index = self._index
+        id_, site = int(index.array("page.url")[page]), int(index.array("page.site")[page])
+        start = next(crawled.text_parts(index.connection, id_, _BYTES_PER_PAGE), b"")
+        lines = without_lines(start, site_boilerplate(index, site)).split(b"\n")
+        prose = b"\n".join(line for line in lines if len(line) >= _PROSE_LETTERS)
+        own_title = title_text(crawled.titles(index.connection, [id_])[0]).rpartition("\n")[2]
+        known = self._stems
+        for text in (own_title, prose[:_BYTES_PER_PAGE].decode(errors="ignore")):
+            for words in map(word_pattern(text).findall, dict.fromkeys(_BREAK.split(text))):
+                stems = [known.get(word) or self._stem(word) for word in words]
+                yield _Run(words, stems, text is own_title)
+
+    def _stem(self, word: str) -> str:
+        return self._stems.setdefault(word, self._index.analyser.stem(fold(word)))
+
+
+def _is_katakana(stem: str) -> bool:
+    return "\u30a1" <= stem <= "\u30fc"
+
+
+def _collocations(words: Counter[str], pairs: Counter[tuple[str, str]]) -> set[tuple[str, str]]:
+    """Return the pairs of words that come together far more often than chance would have it."""
+    repeated = {
+        pair: uses for pair, uses in pairs.items() if uses >= _LEAST_USES and pair[0] != pair[1]
+    }
+    if not repeated:
+        return set()
+    from nltk.collocations import BigramAssocMeasures, BigramCollocationFinder  # slow to import
+    from nltk.probability import FreqDist
+
+    finder = BigramCollocationFinder(FreqDist(words), FreqDist(repeated))
+    # The ratio is also high for words that avoid each other; their mutual information is negative.
+    attracted = set(finder.above_score(BigramAssocMeasures.pmi, 0))
+    return attracted & set(finder.above_score(BigramAssocMeasures.likelihood_ratio, _SIGNIFICANT))
