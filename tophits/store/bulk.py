@@ -1,12 +1,53 @@
-"""Reading whole tables into arrays, for an index build."""
+"""Moving many rows at once between tables and arrays."""
 
 import json
 import sqlite3
+from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
 from tophits.common.arrays import Array, unpaired
 from tophits.store.crawled import LinkRows
+
+_ROWS_PER_STATEMENT, _ROWS_PER_CALL = 128, 1 << 16
+
+
+class EdgeColumns(NamedTuple):
+    """Rows of an edge list, with each name once. A weight of NaN is no weight.
+
+    `rows` have a source and a target, which number the `names`; an anchor's number; and flags.
+    """
+
+    names: list[str]
+    anchors: list[str]
+    rows: Array
+    weights: Array
+
+
+def stage_edge_columns(
+    connection: sqlite3.Connection,
+    edges: EdgeColumns,
+    url_ids: Mapping[str, int],
+    anchor_ids: Mapping[str, int],
+) -> None:
+    """Add rows to the table of `RecordWriter.stage_edges`."""
+    urls = np.array([url_ids[name] for name in edges.names])
+    anchors = np.array([anchor_ids[text] for text in edges.anchors])
+    weighted = not np.isnan(edges.weights).all()
+    row = "(?, ?, ?, ?, ?)" if weighted else "(?, ?, ?, ?, NULL)"
+    for first in range(0, len(edges.rows), _ROWS_PER_CALL):
+        some = slice(first, first + _ROWS_PER_CALL)
+        source, target, anchor, flags = edges.rows[some].T
+        columns = [urls[source], urls[target], anchors[anchor], flags]
+        # SQLite turns NaN into NULL, and later whole floats into integers.
+        rows = np.column_stack([*columns, edges.weights[some]] if weighted else columns)
+        whole = len(rows) - len(rows) % _ROWS_PER_STATEMENT
+        for count, part in ((_ROWS_PER_STATEMENT, rows[:whole]), (1, rows[whole:])):
+            connection.executemany(
+                f"INSERT INTO temp.edges VALUES {', '.join([row] * count)}",
+                part.reshape(-1, count * rows.shape[1]).tolist(),
+            )
 
 
 def has_weights(connection: sqlite3.Connection, changed: bool = False) -> bool:
