@@ -72,3 +72,9 @@ def test_the_order_of_the_crawl_does_not_change_a_sampled_site(tmp_path):
 
     assert counts[0] == counts[1]
     assert min(counts[0]) < 64 == max(counts[0])
+
+
+def test_a_snippet_skips_the_repeated_block(tmp_path):
+    (result,) = made.of_html(tmp_path, kitchen()).search("oat cookies")
+
+    assert result.snippet == "Oat cookies need butter."

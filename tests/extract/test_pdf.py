@@ -2,7 +2,9 @@ import random
 
 import pytest
 
+import tophits
 from tests.archives import SITE, page, targets
+from tests.crawler.sites import Answer, Site
 from tests.extract.pdfs import pdf
 from tophits.common import limits
 from tophits.common.records import Page, Skip
@@ -114,3 +116,18 @@ def test_random_damage_gives_a_page_or_a_reason():
 
     assert {type(record) for record in found} == {Page, Skip}
     assert {r.reason for r in found if isinstance(r, Skip)} <= {"pdf-damaged", "pdf-no-text"}
+
+
+def test_a_crawl_finds_a_pdf_by_its_words_and_follows_its_links(tmp_path):
+    routes = {
+        "/": "<a href=report>Annual</a>",
+        "/report": Answer(REPORT, headers={"Content-Type": "application/pdf"}),
+        "/tides.html": "<p>High water at noon",
+    }
+    with Site(routes) as site, tophits.open(tmp_path / "web.db") as collection:
+        collection.crawl(site.url, delay=0)
+
+        assert [(r.url, r.title) for r in collection.search("dues")] == [
+            (site.url + "report", "Marées")
+        ]
+        assert collection.search("noon")[0].url == site.url + "tides.html"

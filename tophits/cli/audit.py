@@ -1,7 +1,6 @@
 """`audit`."""
 
 import dataclasses
-import json
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,16 +10,16 @@ from typing import Any
 import click
 
 from tophits.cli import options
+from tophits.cli.audit_output import file_bytes, print_audit, print_counts
 from tophits.cli.meter import meter, quiet_option
-from tophits.cli.output import discard_output, heading, show, styled, table, warn
+from tophits.cli.output import discard_output, show, warn
 from tophits.collection import Collection
 from tophits.common.atomic_files import replacing
 from tophits.common.errors import UsageError
-from tophits.common.formatting import counted, shortened
 from tophits.common.progress import OnProgress
 from tophits.config.crawl import CrawlSettings
 from tophits.config.fields import choice
-from tophits.reports.audit.report import KINDS, SUGGESTION, Audit, Finding
+from tophits.reports.audit.report import KINDS, SUGGESTION
 
 _FILE_FORMATS = ("xlsx", "html", "csv", "json")
 _FAULTS = [kind for kind in KINDS if kind != SUGGESTION]
@@ -108,9 +107,9 @@ def audit_command(
     found = [f"{audit.counts[kind]:,} {kind}" for kind in failing if audit.counts[kind]]
     if file:
         with replacing(file) as written:
-            written.write(_file_bytes(audit, output))
+            written.write(file_bytes(audit, output))
     try:
-        show(audit, "table" if file else output, _print_counts if file else _print_audit)
+        show(audit, "table" if file else output, print_counts if file else print_audit)
     except BrokenPipeError:
         if not found:  # or else a build would pass because its log was cut short
             raise
@@ -165,50 +164,3 @@ def _audited(
             folder, base_url=base_url or "http://localhost/", on_progress=on_progress
         )
         yield built
-
-
-def _file_bytes(audit: Audit, output: str) -> bytes:
-    if output == "xlsx":
-        from tophits.reports.audit.workbook import workbook_bytes
-
-        return workbook_bytes(audit)
-    if output == "html":
-        from tophits.web.audit_page import standalone_page
-
-        return standalone_page(audit).encode()
-    if output == "json":
-        return json.dumps(audit.to_dict(), indent=2).encode()
-    text = audit.to_csv()
-    return text.encode("ascii" if text.isascii() else "utf-8-sig")  # the mark is for Excel
-
-
-def _print_counts(audit: Audit) -> None:
-    sites = audit.sites[0] if len(audit.sites) == 1 else counted(len(audit.sites), "site")
-    total = counted(sum(audit.counts.values()), "finding")
-    click.echo(styled(f"{counted(audit.pages, 'page')} of {sites}: {total}", dim=True))
-    rows = [(count, kind, KINDS[kind].severity) for kind, count, _ in audit.by_kind()]
-    if rows:
-        click.echo()
-        table(("count", "kind", "severity"), rows)
-    depths = ", ".join(f"{pages:,} at {clicks}" for clicks, pages in enumerate(audit.depths))
-    click.echo("\n" + styled(f"Pages by clicks from home: {shortened(depths, 200)}", dim=True))
-
-
-def _print_audit(audit: Audit) -> None:
-    _print_counts(audit)
-    for kind, count, findings in audit.by_kind():
-        shown = f"{len(findings):,} of " if len(findings) < count else ""
-        heading(f"{KINDS[kind].title} ({shown}{count:,})")
-        for finding in findings:
-            _print_finding(finding)
-
-
-def _print_finding(finding: Finding) -> None:
-    lines = [f"  {styled(finding.url, fg='cyan')}", f"    {styled(finding.detail)}"]
-    verb = "could link:" if finding.kind == SUGGESTION else "from"
-    for page in finding.linked_from:
-        anchor = f" “{shortened(page.anchor, 60)}”" if page.anchor else ""
-        lines.append(styled(f"    {verb} {page.url}{anchor}", dim=True))
-    if more := finding.links - len(finding.linked_from):
-        lines.append(styled(f"    and {more:,} more", dim=True))
-    click.echo("\n".join(lines))

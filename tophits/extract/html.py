@@ -14,7 +14,7 @@ from tophits.extract.glued_words import unglue_words
 from tophits.extract.isolation import ParserFailure, run_isolated
 from tophits.extract.layout import lay_out
 from tophits.extract.links import gather_links, relation_flags, shortened, with_legacy_query
-from tophits.extract.markup import MarkedPage, mark_page
+from tophits.extract.marked_page import MarkedPage
 from tophits.extract.nesting import FlatMarkup, flatten_nesting, strip_structure
 from tophits.extract.placeholders import (
     is_bot_challenge,
@@ -26,6 +26,7 @@ from tophits.extract.repairs import with_end_tags, with_shown_text
 from tophits.extract.soft404 import not_found_message
 from tophits.extract.spacing import BLANKS, one_line
 from tophits.extract.tags import index_tags
+from tophits.extract.tree_walk import mark_page
 
 _DESCRIPTION_START = 60
 

@@ -44,7 +44,10 @@ class _ChildProcess:
         with self._lock:
             if self._process is None or self._process.poll() is not None:
                 self.stop()
-                self._process = _start()
+                try:
+                    self._process = _start()
+                except OSError:  # no process to be had: better unguarded than lost
+                    return job()
             process = self._process
             clock = threading.Timer(_CLOCK_FACTOR * seconds + _CLOCK_GRACE, process.kill)
             clock.daemon = True

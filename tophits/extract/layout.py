@@ -4,7 +4,7 @@ from collections.abc import Container
 from dataclasses import dataclass
 
 from tophits.extract.landmarks import CONTENT, HEADER, IGNORED, NAVIGATION, SELECTED, ContentScope
-from tophits.extract.markup import BoxBorder, Heading, MarkedPage
+from tophits.extract.marked_page import BoxBorder, Heading, MarkedPage
 from tophits.extract.spacing import block_lines
 
 # More characters outside links than a menu or a copyright notice has.

@@ -12,7 +12,7 @@ from tophits.common.link_flags import BOILERPLATE, LinkFlag
 from tophits.common.records import Link
 from tophits.common.urls import normalise
 from tophits.extract.declarations import PageDeclarations
-from tophits.extract.markup import LINKED_DATA, MarkedPage
+from tophits.extract.marked_page import LINKED_DATA, MarkedPage
 from tophits.extract.repairs import unparsed_text
 from tophits.extract.spacing import one_line
 

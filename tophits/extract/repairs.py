@@ -7,7 +7,7 @@ from html import unescape
 _SELF_CLOSED = re.compile(
     rb"<(script|style|title|textarea|iframe|a)(\s[^<>]*+)?(?<=/)>|<(title)/>", re.I
 )
-_OPEN_TITLE = re.compile(rb"(<title\b[^<>]*+>[^<]*+)(?=<(?!/title))", re.IGNORECASE)
+_OPEN_TITLE = re.compile(rb"(<title\b[^<>]*+>[^<]*+)", re.IGNORECASE)
 _SHADOW_ROOT = re.compile(rb"<template(?=\s[^<>]*?\bshadowroot)")
 # An icon font draws a word such as `shopping_cart` as one picture.
 _ICON_NAME = re.compile(rb"(material-(?:icons|symbols)[^<>]{0,200}+>)\s*+[a-z0-9_]++\s*+(?=</)")
@@ -24,7 +24,7 @@ def with_shown_text(html: bytes) -> bytes:
 def with_end_tags(html: bytes) -> bytes:
     """Close the elements that XML lets close themselves, and a title that was left open."""
     closed = _SELF_CLOSED.sub(lambda tag: b"%b</%b>" % (tag[0], tag[1] or tag[3]), html)
-    return _OPEN_TITLE.sub(rb"\1</title>", closed, 1)
+    return closed if b"</title" in closed.lower() else _OPEN_TITLE.sub(rb"\1</title>", closed, 1)
 
 
 def unparsed_text(markup: str) -> str:

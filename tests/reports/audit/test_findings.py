@@ -115,8 +115,10 @@ def test_a_loop_is_broken_and_a_refusal_is_not(tmp_path):
         ROOT + "shy": (403, ""),
         ROOT + "down": (500, ""),
     }
+    audit = of_html(tmp_path, responses).audit()
 
-    assert [(f.url, f.detail) for f in of_html(tmp_path, responses).audit()] == [
+    assert audit.notes == ("Linked URLs of the site that could not be checked: 1 http-403.",)
+    assert [(f.url, f.detail) for f in audit] == [
         (ROOT + "a", "it redirects in a loop"),
         (ROOT + "down", "500 Internal Server Error"),
     ]

@@ -92,6 +92,12 @@ def _caveats(scope: AuditScope) -> Iterator[str]:
             f"The crawl has not fetched {counted(len(unknown), 'linked URL')} of the site, so it"
             " may miss broken links and overstate depths; see `tophits status`."
         )
+    closed = (scope.skips[url] for url in set(inside.tolist()) & scope.skips.keys())
+    unsure = Counter(
+        s.reason for s in closed if not failure_of(s) and not 200 <= (s.status or 0) < 300
+    )
+    if unsure:
+        yield f"Linked URLs of the site that could not be checked: {_tally(unsure)}."
     scripted = stored.flawed_pages(scope.connection, "needs-javascript")
     if count := int(np.isin(scope.pages, list(scripted)).sum()):
         yield f"Scripts would fill {counted(count, 'page')}; `crawl --render` reads their links."
@@ -114,9 +120,14 @@ def _check_outside(
         a.reason for a in answers.values() if isinstance(a, Skip) and not failure_of(a)
     )
     note = f"Checked {counted(len(answers) - unsure.total(), 'outside URL')}"
-    reasons = ", ".join(f"{count:,} {reason}" for reason, count in unsure.most_common())
-    notes.append(f"{note}; the rest gave no clear answer ({reasons})." if unsure else f"{note}.")
+    notes.append(
+        f"{note}; the rest gave no clear answer ({_tally(unsure)})." if unsure else f"{note}."
+    )
     return {urls[url]: answer for url, answer in answers.items()}
+
+
+def _tally(reasons: Counter[str]) -> str:
+    return ", ".join(f"{count:,} {reason}" for reason, count in sorted(reasons.items()))
 
 
 class _FindingWriter:

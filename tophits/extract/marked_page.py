@@ -1,0 +1,52 @@
+"""What one pass over a parsed page finds."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from selectolax.lexbor import LexborHTMLParser
+
+from tophits.extract.landmarks import ContentScope
+
+LINKED_DATA = "application/ld+json"
+
+Attributes = dict[str, str | None]
+
+
+class BoxBorder(NamedTuple):
+    """The start or end of a box: the boxes open after it, and the links and headings before."""
+
+    boxes: tuple[int, ...]
+    links: int
+    headings: int
+
+
+class Heading(NamedTuple):
+    """A heading, or a term of a glossary that can be linked to, and the id that leads to it."""
+
+    tag: str
+    text: str
+    fragment: str
+
+
+@dataclass
+class MarkedPage:
+    """A page's marked text, and what was found in it, each in document order."""
+
+    parser: LexborHTMLParser
+    text: str = ""
+    title: str | None = None
+    #: For each link, its element's attributes, and its text with the marks still in.
+    links: list[Attributes] = field(default_factory=list)
+    anchors: list[str] = field(default_factory=list)
+    headings: list[Heading] = field(default_factory=list)
+    ids: list[str] = field(default_factory=list)
+    #: The type of each script, and its code if that is short or is linked data.
+    scripts: list[tuple[str, str]] = field(default_factory=list)
+    #: What a frameset offers to browsers without frames.
+    frameless_text: str = ""
+    #: The place that each box claims, and the depths that `claim_of` speaks of.
+    boxes: list[tuple[int, ContentScope]] = field(default_factory=list)
+    #: One for each BORDER in the text.
+    borders: list[BoxBorder] = field(default_factory=list)
+    #: The base, meta and link elements.
+    declarations: list[tuple[str, Attributes]] = field(default_factory=list)
