@@ -4,11 +4,15 @@ import shutil
 import signal
 import subprocess
 import sys
+import time
+from contextlib import suppress
 
 import httpx
+import psutil
 import pytest
+from bs4 import BeautifulSoup
 
-from benchmarks.serving import under_load
+from benchmarks.serving import serving, under_load
 from tophits.cli import main
 from tophits.web.server import listen
 
@@ -67,3 +71,57 @@ def test_no_request_of_32_clients_fails_while_the_index_is_rebuilt(collection, t
     assert outcome.failures == []
     assert outcome.during_rebuild > 0
     assert outcome.saw_new_index
+
+
+@pytest.mark.parametrize(
+    ("flags", "reason"),
+    [
+        (("--allow-origin", "*"), "in full"),
+        (("--edit", "--search-only"), "leave out one"),
+        (("--edit", "--host", "0.0.0.0", "--port", 0), "only on loopback"),
+    ],
+)
+def test_unsafe_options_are_bad_usage(collection, capsys, flags, reason):
+    code, message = refusal(capsys, "--db", collection.path, *flags)
+
+    assert (code, reason in message) == (2, True)
+
+
+def test_workers_keep_searching_apart_come_back_and_end_with_the_server(
+    collection, tmp_path, monkeypatch
+):
+    (tmp_path / "tmp").mkdir()
+    monkeypatch.setenv("TMPDIR", str(tmp_path / "tmp"))
+    with (
+        serving(shutil.copy(collection.path, tmp_path), "--workers", 1, "--edit") as (address, pid),
+        httpx.Client(base_url=f"http://{address}", trust_env=False, timeout=120) as client,
+    ):
+        token = BeautifulSoup(client.get("/sites").text, "html.parser").select_one("[name=token]")
+        form = {"token": token["value"], "action": "tag", "site": "rye.example", "tag": "kind=loaf"}
+        assert client.post("/sites", data=form).status_code == 303
+        searcher, other = sorted(psutil.Process(pid).children(), key=psutil.Process.nice)
+
+        other.suspend()
+        try:
+            found = client.get("/api/search?q=guide&tag=kind=loaf").json()["results"]
+        finally:
+            other.resume()
+        assert [result["url"] for result in found] == ["http://rye.example/"]
+
+        searcher.kill()
+        assert client.get("/api/search?q=rye").status_code == 200
+
+        workers = psutil.Process(pid).children()
+        psutil.Process(pid).kill()
+        deadline = time.monotonic() + 60
+        while any(map(is_running, workers)) and time.monotonic() < deadline:
+            time.sleep(0.05)
+
+    assert not any(map(is_running, workers))
+    assert list((tmp_path / "tmp").iterdir()) == []
+
+
+def is_running(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() != psutil.STATUS_ZOMBIE
+    return False

@@ -8,6 +8,7 @@ from threading import Thread
 import httpx
 
 import tophits
+from tophits.web.app import create_routes
 from tophits.web.options import ServerOptions
 from tophits.web.origins import allowed_origins
 from tophits.web.server import listen, make_server, url_of
@@ -86,7 +87,7 @@ def served(collection, names=(), *, origins=(), search_only=False, edit=False):
     with collection, listen("127.0.0.1", 0) as listener:
         token = secrets.token_urlsafe() if edit else None
         options = ServerOptions(tuple(names), allowed_origins(origins), search_only, token)
-        server = make_server(collection, options)
+        server = make_server(create_routes(collection, options), options)
         thread = Thread(target=server.run, args=([listener],))
         client = httpx.Client(base_url=url_of(listener), trust_env=False, verify=False, timeout=60)
         thread.start()

@@ -40,6 +40,12 @@ from tophits.web.origins import allowed_origins
 @click.option(
     "--edit", is_flag=True, help="Allow dropping and tagging sites on /sites; loopback only."
 )
+@click.option(
+    "--workers",
+    type=click.IntRange(0, 64),
+    metavar="N",
+    help="Processes that search; 0 serves all from one.  [default: one a core, up to 4]",
+)
 def serve_command(
     collection: Collection,
     *,
@@ -49,6 +55,7 @@ def serve_command(
     origins: tuple[str, ...],
     search_only: bool,
     edit: bool,
+    workers: int | None,
 ) -> None:
     """Search and explore the collection in a browser."""
     from tophits.web.server import serve
@@ -67,4 +74,4 @@ def serve_command(
         raise UsageError("--search-only has no page of sites to edit; leave out one of the two.")
     token = secrets.token_urlsafe() if edit else None
     chosen = ServerOptions(names, allowed_origins(origins), search_only, token)
-    serve(collection, host, port, chosen, announce)
+    serve(collection, host, port, chosen, announce, workers)

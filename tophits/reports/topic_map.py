@@ -94,7 +94,8 @@ def topic_map(index: Index, count: int | None, topic: int | None, colour: str | 
     main = [int(row.argmax()) + 1 if row.any() else None for row in parts[chosen].toarray()]
     named = node_scores(index, level, chosen, ranks[chosen])
     tags = [values[site] for site in main_sites(index, level)[chosen].tolist()]
-    nodes = [MapNode(n.node, n.title, n.score, *r) for n, *r in zip(named, main, tags, strict=True)]
+    rows = zip(named, main, tags, strict=True)
+    nodes = [MapNode(each.node, each.title, each.score, number, tag) for each, number, tag in rows]
     links = links_among(index.matrix(level, weighted=True), chosen)
     topics = [_map_topic(index, stored, at, values) for at in range(len(stored.names))]
     between = index.cached("links between topics", lambda: _topic_links(index, stored))

@@ -15,17 +15,17 @@ from tophits.common.errors import NotFoundError, TophitsError, UsageError
 from tophits.web import api, pages
 from tophits.web.cache import ResponseCache
 from tophits.web.endpoints import PUBLIC_SEARCH
-from tophits.web.guard import RequestGuard, wants_json
+from tophits.web.guard import wants_json
 from tophits.web.options import ServerOptions
 from tophits.web.rendering import render
 from tophits.web.search_page import public_search_page
 
-_AT_ONCE = 6
+REQUESTS_AT_ONCE = 6
 _PUBLIC_REASONS = {404: "There is nothing at this address.", 503: "Search is not available now."}
 
 
-def create_app(collection: Collection, options: ServerOptions) -> ASGIApp:
-    """Return the ASGI application, behind its guard."""
+def create_routes(collection: Collection, options: ServerOptions) -> ASGIApp:
+    """Return the ASGI application. It trusts its requests, so serve it behind a RequestGuard."""
     routes = [*pages.ROUTES, *api.ROUTES]
     if options.search_only:
         routes = [Route(path, public_search_page) for path in ("/", "/search")]
@@ -37,12 +37,12 @@ def create_app(collection: Collection, options: ServerOptions) -> ASGIApp:
     )
     app.state.collection, app.state.cache = collection, ResponseCache(collection.path)
     app.state.search_only, app.state.edit_token = options.search_only, options.edit_token
-    return RequestGuard(_queued(app), options)
+    return _queued(app)
 
 
 def _queued(app: ASGIApp) -> ASGIApp:
     """Queue requests. Threads share one interpreter, so more would only starve the long ones."""
-    turns = asyncio.Semaphore(_AT_ONCE)
+    turns = asyncio.Semaphore(REQUESTS_AT_ONCE)
 
     async def queued(scope: Scope, receive: Receive, send: Send) -> None:
         async with turns:

@@ -3,30 +3,37 @@
 import errno
 import os
 import socket
+import sys
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from ipaddress import ip_address
 
 import uvicorn
+from starlette.types import ASGIApp
 
 from tophits.collection import Collection
 from tophits.common.errors import TophitsError, UsageError
-from tophits.web.app import create_app
+from tophits.web.app import create_routes
+from tophits.web.dispatcher import dispatching
+from tophits.web.guard import RequestGuard
 from tophits.web.options import ServerOptions
 
 # Longer than browsers and client libraries keep an idle connection, so that they close it first.
 _KEEP_ALIVE_SECONDS = 120
 _SHUTDOWN_SECONDS = 3
+_MOST_WORKERS = 4
 
 
-def listen(host: str, port: int) -> socket.socket:
+def listen(host: str, port: int, *, editable: bool = False) -> socket.socket:
     """Return a socket that already queues connections; port 0 takes a free one."""
     try:
         found = socket.getaddrinfo(host.strip("[]"), port, type=socket.SOCK_STREAM)
     except (OSError, UnicodeError):
         raise UsageError(f"{host!r} is not an address; give one such as 127.0.0.1.") from None
     family, *_, address = min(found, key=lambda each: each[0] != socket.AF_INET)
+    if editable and not ip_address(address[0]).is_loopback:
+        raise UsageError("Sites can be edited only on loopback; leave out --edit or --host.")
     try:
         listener = socket.create_server(address, family=family)
     except OSError as error:
@@ -53,10 +60,10 @@ def is_private(listener: socket.socket) -> bool:
     return ip_address(listener.getsockname()[0]).is_loopback
 
 
-def make_server(collection: Collection, options: ServerOptions) -> uvicorn.Server:
+def make_server(app: ASGIApp, options: ServerOptions) -> uvicorn.Server:
     """Return a server that is yet to run."""
     config = uvicorn.Config(
-        create_app(collection, options),
+        RequestGuard(app, options),
         log_level="error",
         access_log=False,
         lifespan="off",
@@ -74,14 +81,30 @@ def serve(
     port: int,
     options: ServerOptions,
     on_ready: Callable[[str, bool], None],
+    workers: int | None = None,
 ) -> None:
-    """Serve until interrupted. `on_ready` gets the URL, and whether it is private."""
+    """Serve until interrupted. `on_ready` gets the URL, and whether it is private.
+
+    `workers` processes search: by default one a core, up to four. With 0, this one does it all.
+    """
     collection.named_topics()  # the cheapest read: it refuses a missing or foreign file
-    with listen(host, port) as listener, suppress(KeyboardInterrupt):
+    editable = options.edit_token is not None
+    with listen(host, port, editable=editable) as listener, suppress(KeyboardInterrupt):
         private = is_private(listener)
         own = [host] if private else [host, socket.gethostname()]
-        if options.edit_token and not private:
-            raise UsageError("Sites can be edited only on loopback; leave out --edit or --host.")
-        server = make_server(collection, replace(options, names=(*own, *options.names)))
+        options = replace(options, names=(*own, *options.names))
         on_ready(url_of(listener), private)
-        server.run([listener])
+        with suppress(TophitsError):
+            collection.search("")  # rebuilds an older format's index, before workers race to
+        count = _default_workers() if workers is None else workers
+        with (
+            dispatching(collection, options, count)
+            if count
+            else nullcontext(create_routes(collection, options))
+        ) as app:
+            make_server(app, options).run([listener])
+
+
+def _default_workers() -> int:
+    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    return min(cores, _MOST_WORKERS) if os.name == "posix" and sys.executable else 0

@@ -9,6 +9,7 @@ from starlette.responses import Response
 from tophits.common.errors import NotFoundError
 from tophits.reports.topic_map import MapTopic, TopicMap
 from tophits.web import endpoints as api
+from tophits.web.cache import ResponseCache
 from tophits.web.figures import Figure, topic_figure
 from tophits.web.map_figures import MOST_NODES, bubble_figure, node_figure
 from tophits.web.rendering import render
@@ -63,9 +64,8 @@ def _drawn_map(request: Request, asked: dict[str, Any]) -> tuple[TopicMap, Figur
             return found, bubble_figure(found)
         return found, node_figure(found) if found.nodes else None
 
-    drawn: tuple[TopicMap, Figure | None]
-    drawn = request.app.state.cache.recall(("drawn", *asked.items()), draw)
-    return drawn
+    cache: ResponseCache = request.app.state.cache
+    return cache.recall(("drawn", *asked.items()), draw)
 
 
 def _linked_topics(found: TopicMap, number: int) -> list[MapTopic]:
