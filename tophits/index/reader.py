@@ -13,6 +13,7 @@ from tophits.common.sites import site_prefix
 from tophits.common.urls import domain_of, host_of, node_name, normalise
 from tophits.config.index import Level
 from tophits.index.links.nodes import Nodes
+from tophits.index.shared_arrays import shared
 from tophits.index.text.analyser import Analyser
 from tophits.store import crawled, index_tables, sites
 from tophits.store.chunked_arrays import StoredArray
@@ -53,7 +54,9 @@ class Index:
         return self.cached(("fact", name), lambda: index_tables.fact(self.connection, name))
 
     def stored(self, name: str) -> StoredArray:
-        return self.cached(("array", name), lambda: self._stored(name))
+        return self.cached(
+            ("array", name), lambda: shared(self._stored(name), name, self.connection)
+        )
 
     def array(self, name: str) -> Array:
         return self.stored(name).whole(self.connection)

@@ -23,34 +23,25 @@ _BUILDS_KEPT = 2
 _folder: Path | None = None
 
 
-def share_through(folder: Path) -> None:
+def share_through(folder: Path | None) -> None:
     """Make this process share its cache with the others that name this folder."""
     global _folder
     _folder = folder
 
 
-def open_array(connection: sqlite3.Connection, name: str) -> StoredArray:
-    """Return a stored array, whose cache is shared if this process shares."""
-    return (
-        StoredArray(connection, name) if _folder is None else SharedArray(connection, name, _folder)
-    )
+def shared(array: StoredArray, name: str, connection: sqlite3.Connection) -> StoredArray:
+    """Move a new array's cache to the common folder, if this process has one.
 
-
-class SharedArray(StoredArray):
-    """Needs no lock: processes that fill the same chunk at once write the same bytes."""
-
-    def __init__(self, connection: sqlite3.Connection, name: str, folder: Path) -> None:
-        super().__init__(connection, name)
-        size, build = self._cache.nbytes, index_tables.fact(connection, "build")
-        if size < _LEAST_BYTES or build is None:
-            return
+    No lock is needed: processes that fill the same chunk at once write the same bytes.
+    """
+    size, chunks = array.cache_size()
+    if _folder and size >= _LEAST_BYTES and (build := index_tables.fact(connection, "build")):
         with suppress(OSError):  # with no room or no folder, the private cache will do
-            path = _build_folder(folder, build) / sha256(name.encode()).hexdigest()
+            path = _build_folder(_folder, build) / sha256(name.encode()).hexdigest()
             if not path.exists():
-                _create(path, size, len(self._missing))
-            mapped = np.asarray(np.memmap(path, np.uint8, "r+"))
-            self._cache = mapped[:size].view(self._dtype).reshape(self._cache.shape)
-            self._missing = mapped[size:].view(bool)
+                _create(path, size, chunks)
+            array.cache_in(np.asarray(np.memmap(path, np.uint8, "r+")))
+    return array
 
 
 def _build_folder(folder: Path, build: str) -> Path:
