@@ -62,6 +62,16 @@ def test_a_graph_in_two_files_gets_its_names(stored, tmp_path, files, named):
     assert ("alone.org",) in stored.rows("SELECT url FROM listed_nodes JOIN urls USING (id)")
 
 
+def test_a_table_of_nodes_keeps_namesakes_apart_and_is_no_edge_list(stored):
+    nodes = "id,name\np,Ann\nq,Ann\nr,\n"
+    with pytest.raises(tophits.TophitsError, match="together with its edges"):
+        stored.take(nodes)
+
+    stored.take(nodes, "from,to\np,q\nq,r\n")
+
+    assert stored.links("s.url, t.url") == [("Ann (p)", "Ann (q)"), ("Ann (q)", "r")]
+
+
 def test_reversed_hosts_may_end_in_one_letter(stored):
     stored.take("0\tcom.a\n1\torg.b\n", "0\t1\n")
 

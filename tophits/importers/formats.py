@@ -29,14 +29,14 @@ _FOREIGN = {
 _SALVAGE_BYTES = 16 << 20
 
 
-class Companions(NamedTuple):
+class CompanionFiles(NamedTuple):
     """What a file may need from others: its place, to find labels beside it, and names for ids."""
 
     path: Path | None = None
     node_names: Mapping[str, str] | None = None
 
 
-_ALONE = Companions()
+_ALONE = CompanionFiles()
 
 
 def scan_stream(
@@ -44,7 +44,7 @@ def scan_stream(
     file: str,
     revisits: Revisits,
     options: ExtractOptions = DEFAULT_OPTIONS,
-    companions: Companions = _ALONE,
+    companions: CompanionFiles = _ALONE,
 ) -> Scan:
     """Yield what a file holds. One in no known format gives a single problem that says so."""
     try:

@@ -1,39 +1,24 @@
 """Putting what files hold into a collection."""
 
-import sqlite3
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from tophits.common import limits
-from tophits.common.errors import TophitsError, UsageError
-from tophits.common.formatting import counted
-from tophits.common.progress import OnProgress, Progress, silent
-from tophits.common.records import Edge, Page, Redirect, Skip
+from tophits.common.errors import UsageError
+from tophits.common.progress import OnProgress, silent
 from tophits.common.workers import WorkerPool
 from tophits.config.crawl import CrawlSettings
 from tophits.config.fields import changed, choice
 from tophits.extract.options import DEFAULT_OPTIONS, ExtractOptions
-from tophits.importers.folders import missing_file
 from tophits.importers.inputs import expand_paths
-from tophits.importers.items import FolderListing, Item, ItemSources, ListedNode, Note, Problem
+from tophits.importers.items import ItemSources
 from tophits.importers.objects import ObjectSources
 from tophits.importers.reading import Sources
 from tophits.importers.report import ImportReport
-from tophits.store import imported
-from tophits.store.database import transaction, writing
-from tophits.store.writer import RecordWriter
+from tophits.importers.storing import ImportRun
 
 IMPORT_SETTINGS = ("pdf", "select", "ignore")
-PROBLEMS_PER_FILE = 100
-_ITEMS_PER_REPORT = 200
-# A commit rewrites every index page touched since the last, so frequent ones grow costly.
-_PAGES_PER_COMMIT = 5000
-# Room for three million URLs. Past that, ids come from the file, at a few times the cost.
-_CACHE_BYTES = 600 << 20
 
 
 def import_files(
@@ -76,137 +61,7 @@ def extract_options(crawl: CrawlSettings, given: Mapping[str, Any]) -> ExtractOp
 def import_sources(db: Path, sources: ItemSources, on_progress: OnProgress) -> ImportReport:
     """Store what some files hold, wherever they are read."""
     with ExitStack() as stack:
-        run = _ImportRun(db, stack, sources, on_progress)
+        run = ImportRun(db, stack, sources, on_progress)
         for items, name, is_folder in sources.files():
             run.take(items, name, is_folder)
         return run.report()
-
-
-class _ImportRun:
-    """Stores items and counts them. The collection is opened at the first that is of use."""
-
-    def __init__(
-        self, db: Path, stack: ExitStack, sources: ItemSources, on_progress: OnProgress
-    ) -> None:
-        self._db, self._stack, self._sources, self._on_progress = db, stack, sources, on_progress
-        self._transaction = ExitStack()
-        self._open: tuple[sqlite3.Connection, RecordWriter] | None = None
-        self._pages_before = self._uncommitted = self._edges = self._redirects = 0
-        self._problem_count = self._problem_room = self._undated = 0
-        self._skipped: Counter[str] = Counter()
-        self._problems: list[Problem] = []
-        self._notes: list[str] = []
-
-    def take(self, items: Iterator[Item], name: str | None, is_folder: bool) -> None:
-        """Store one file's items. An edge list goes in whole, as its repeated rows add up."""
-        edges_before, is_empty = self._edges, True
-        self._problem_room = PROBLEMS_PER_FILE
-        while batch := list(islice(items, _ITEMS_PER_REPORT)):
-            is_empty = False
-            self._store(batch)
-            self._show_progress()
-        if is_empty and name and not self._sources.revisits:
-            cause = "it holds no HTML files" if is_folder else "it holds no pages or links"
-            self._take_problem(Problem(name, "", cause))
-        if self._edges > edges_before:
-            self._writer().store_edges()
-        self._commit()
-        self._show_progress()
-
-    def report(self) -> ImportReport:
-        """Sum up, or raise if nothing could be used."""
-        if self._open is None and self._problems:
-            raise TophitsError(f"Nothing could be imported from {self._problems[0]}")
-        pages = max(self._writer().page_count - self._pages_before, 0)
-        self._commit()
-        if count := self._skipped["too-large"]:
-            pages_over = f"{counted(count, 'page')} of over {limits.PAGE_BYTES >> 20} MiB"
-            self._notes.append(f"Left out {pages_over}; `tophits status` lists skips.")
-        if self._undated:
-            have = f"{counted(self._undated, 'page')} {'has' if self._undated == 1 else 'have'}"
-            self._notes.append(f"{have} a date that could not be read; write dates as 2005-06-01.")
-        return ImportReport(
-            pages=pages,
-            edges=self._edges,
-            redirects=self._redirects,
-            skipped=dict(self._skipped.most_common()),
-            problems=tuple(self._problems),
-            problem_count=self._problem_count,
-            notes=tuple(self._notes),
-        )
-
-    def _store(self, batch: list[Item]) -> None:
-        edges, nodes = [], []
-        for item in batch:
-            if isinstance(item, Edge):
-                edges.append(item)
-            elif isinstance(item, ListedNode):
-                nodes.append(item.name)
-            elif isinstance(item, FolderListing):
-                self._take_listing(item)
-            elif isinstance(item, Problem):
-                self._take_problem(item)
-            elif isinstance(item, Note):
-                self._notes.append(item.text)
-            elif self._writer().merge(item):
-                self._count(item)
-        if edges:
-            self._writer().stage_edges(edges)
-            self._edges += len(edges)
-        if nodes:
-            ids = self._writer().url_ids(nodes)
-            imported.list_nodes(self._connection(), ids)
-        if self._uncommitted >= _PAGES_PER_COMMIT:
-            self._commit()
-
-    def _take_listing(self, listing: FolderListing) -> None:
-        """Record the files that a folder lacks. It has no say over pages from elsewhere."""
-        writer, connection = self._writer(), self._connection()
-        removed = imported.pages_with_etag(connection, listing.etag) - listing.urls
-        skips = {url: missing_file(url) for url in sorted(removed)}
-        for url, skip in (skips | {skip.url: skip for skip in listing.skips}).items():
-            if url in removed or not imported.is_page_or_redirect(connection, writer.url_id(url)):
-                writer.add(skip)
-                self._count(skip)
-
-    def _count(self, record: Page | Redirect | Skip) -> None:
-        self._uncommitted += 1
-        if isinstance(record, Skip):
-            self._skipped[record.reason] += 1
-        elif isinstance(record, Redirect):
-            self._redirects += 1
-        else:
-            self._undated += "bad-date" in record.flaws
-
-    def _take_problem(self, problem: Problem) -> None:
-        self._problem_count += 1
-        if self._problem_room:
-            self._problem_room -= 1
-            self._problems.append(problem)
-
-    def _writer(self) -> RecordWriter:
-        return self._in_transaction()[1]
-
-    def _connection(self) -> sqlite3.Connection:
-        return self._in_transaction()[0]
-
-    def _in_transaction(self) -> tuple[sqlite3.Connection, RecordWriter]:
-        if self._open is None:
-            connection = self._stack.enter_context(writing(self._db, create=True))
-            self._stack.enter_context(self._transaction)
-            self._open = connection, RecordWriter(connection, cache_bytes=_CACHE_BYTES)
-            self._pages_before = self._open[1].page_count
-        connection = self._open[0]
-        if not connection.in_transaction:
-            self._transaction.enter_context(transaction(connection))
-        return self._open
-
-    def _commit(self) -> None:
-        self._transaction.close()
-        self._uncommitted = 0
-
-    def _show_progress(self) -> None:
-        pages = self._open[1].page_count - self._pages_before if self._open else 0
-        detail = f"{self._edges:,} links" if self._edges > pages else f"{pages:,} pages"
-        sources = self._sources
-        self._on_progress(Progress("import", sources.bytes_read, sources.total_bytes, detail))

@@ -28,7 +28,9 @@ def expand_paths(paths: Iterable[Path], base_url: str | None) -> Inputs:
     )
     candidates = dict.fromkeys([*tables, *(file for file in beside if file.is_file())])
     node_tables = tuple(filter(is_node_table, candidates)) if len(candidates) > 1 else ()
-    if node_tables and (edge_tables := list(filter(is_edge_table, tables))):
+    if node_tables and (
+        edge_tables := [file for file in tables if is_edge_table(file, node_tables)]
+    ):
         inputs |= {table: (table,) for table in node_tables}
         inputs |= {table: _own_tables(table, node_tables) for table in edge_tables}
     return inputs

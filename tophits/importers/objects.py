@@ -91,7 +91,8 @@ def _scan_table(columns: list[Any], rows: Iterable[Sequence[Any]], options: Extr
 
 def _has_pages(columns: list[Any]) -> bool:
     names = [str(column).strip().lower() for column in columns]
-    return "url" in names and not named_columns((0, names))
+    has_content = {"html", "links", "content", "body_text"} & set(names)
+    return "url" in names and bool(has_content or not named_columns((0, names)))
 
 
 def _as_mapping_if_named(row: Any) -> Any:

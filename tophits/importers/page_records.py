@@ -4,17 +4,12 @@ import json
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import suppress
 from dataclasses import replace
-from datetime import UTC, datetime
-from email.utils import parsedate_to_datetime
 from functools import partial
 from typing import Any
 
 from tophits.common import limits
 from tophits.common.charsets import guess_encoding
-from tophits.common.dates import period_bounds, timestamp
-from tophits.common.errors import UsageError
 from tophits.common.link_flags import LinkFlag
 from tophits.common.records import Link, Page, Record, Skip
 from tophits.common.urls import node_name, normalise
@@ -24,14 +19,12 @@ from tophits.extract.options import ExtractOptions
 from tophits.extract.response import digest_of, looks_like_html, read_head, read_response
 from tophits.extract.spacing import one_line
 from tophits.importers import advertools
+from tophits.importers.capture_dates import capture_date
 from tophits.importers.items import Item, Problem, Scan
 
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 _RISKY_ESCAPE = re.compile(r"\\u(?:0000|[dD][89a-fA-F])|\x00")
 _PLACES = {"nav": LinkFlag.NAVIGATION, "header": LinkFlag.HEADER, "footer": LinkFlag.FOOTER}
-_DATE_KEYS = ("fetched_at", "crawl_time", "timestamp", "date")
-_YEAR_LAST = ("%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d %B %Y", "%d %b %Y", "%B %d, %Y", "%b %d, %Y")
-_UNIX_TIME = re.compile(r"(\d{9,10})(?:\d{3})?(?:\.\d+)?")
 
 
 def scan_json_lines(lines: Iterable[tuple[int, str]], file: str, options: ExtractOptions) -> Scan:
@@ -109,7 +102,7 @@ def _records(value: Any, options: ExtractOptions) -> Iterator[Record]:
     if len(url) > limits.URL_LENGTH:
         raise ValueError(f'its "url" is longer than {limits.URL_LENGTH:,} characters')
     flaws: Counter[str] = Counter()
-    date = _date(fields, flaws)
+    date = capture_date(fields, flaws)
     if advertools.is_crawl_row(fields):
         yield from advertools.redirects(fields, url, date)
         fields = advertools.as_page_record(fields, flaws)
@@ -142,29 +135,6 @@ def _page(url: str, fields: dict[str, Any], date: str | None, flaws: Counter[str
     return Page(
         url, title=title, text=text, links=links, fetched_at=date, digest=digest, flaws=dict(flaws)
     )
-
-
-def _date(fields: dict[str, Any], flaws: Counter[str]) -> str | None:
-    """Return when a page was captured. A year, a month or a day counts from its start."""
-    given = next((str(fields[key]) for key in _DATE_KEYS if fields.get(key)), "").strip()
-    try:
-        if unix := _UNIX_TIME.fullmatch(given):
-            return timestamp(datetime.fromtimestamp(int(unix[1]), UTC))
-        if re.match(r"[A-Za-z]{3},", given):
-            given = parsedate_to_datetime(given).isoformat()
-        if len(readings := set(_readings(given))) == 1:
-            return timestamp(readings.pop())
-        return period_bounds(given.removesuffix(".0"))[0] if given else None
-    except (UsageError, ValueError):
-        flaws["bad-date"] += 1
-        return None
-
-
-def _readings(date: str) -> Iterator[datetime]:
-    """Yield each day that a date with its year last could mean."""
-    for pattern in _YEAR_LAST if re.search(r"\D\d{4}$", date) else ():
-        with suppress(ValueError):
-            yield datetime.strptime(date, pattern).replace(tzinfo=UTC)
 
 
 def _links(listed: Any, url: str, flaws: Counter[str]) -> list[Link]:

@@ -11,7 +11,7 @@ from tophits.common.workers import WorkerJob, WorkerPool
 from tophits.extract.options import DEFAULT_OPTIONS, ExtractOptions
 from tophits.importers.archives import Revisits
 from tophits.importers.folders import is_single_page, read_folder, scan_single_page
-from tophits.importers.formats import Companions, rescan_stream, scan_stream
+from tophits.importers.formats import CompanionFiles, rescan_stream, scan_stream
 from tophits.importers.items import Item, Scan, finished_by
 from tophits.importers.tables.node_tables import node_names, scan_node_table
 
@@ -25,7 +25,7 @@ def read_file(source: Path | IO[bytes], name: str | None = None) -> Iterator[Ite
     revisits = Revisits()
     with opened(source) if isinstance(source, Path) else nullcontext(source) as stream:
         name = name or str(getattr(stream, "name", "the stream"))
-        beside = Companions(source if isinstance(source, Path) else None)
+        beside = CompanionFiles(source if isinstance(source, Path) else None)
         yield from finished(scan_stream(stream, name, revisits, companions=beside))
         if revisits and stream.seekable():
             stream.seek(0)
@@ -83,7 +83,7 @@ class Sources:
         elif tables == (path,):
             yield from scan_node_table(path, name)
         else:
-            beside = Companions(path, self._node_names(tables) if tables else None)
+            beside = CompanionFiles(path, self._node_names(tables) if tables else None)
             with opened(path) as self._stream:
                 yield from finish(
                     scan_stream(self._stream, name, self.revisits, self._options, beside)

@@ -69,14 +69,14 @@ def predict_labels(
         features = by_node(features, graph, "features")
     links = validation.as_links(links, weighted)
     given = _checked_labels(labels, links.shape[0])
-    ties = _Affinity(links, features, feature_weight)
+    ties = _AffinityOperator(links, features, feature_weight)
     found = _predict(ties, given, alpha, tolerance, max_steps)
     if names is not None:
         found = replace(found, labels=names[found.labels])
     return found if graph is None else labelled(found, graph)
 
 
-class _Affinity:
+class _AffinityOperator:
     """Ties between nodes: their links, and the features that they share, never multiplied out."""
 
     def __init__(self, links: csr_array, features: Any, feature_weight: float) -> None:
@@ -111,7 +111,7 @@ class _Affinity:
 
 
 def _predict(
-    ties: _Affinity, given: Ints, alpha: float, tolerance: float, max_steps: int
+    ties: _AffinityOperator, given: Ints, alpha: float, tolerance: float, max_steps: int
 ) -> LabelPrediction:
     known = given >= 0
     classes = np.unique(given[known])

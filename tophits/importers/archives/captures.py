@@ -18,7 +18,7 @@ from tophits.importers.archives.wat import describes_response, read_wat
 from tophits.importers.items import Item, Note, Problem, Scan
 
 
-class _Capture(NamedTuple):
+class _ArchivedResponse(NamedTuple):
     url: str
     fetched_at: str | None
     message: HttpMessage
@@ -32,12 +32,12 @@ class Revisits:
     """Captures whose body an archive stored only once, under another URL."""
 
     def __init__(self) -> None:
-        self.waiting: dict[str, list[_Capture]] = {}
+        self.waiting: dict[str, list[_ArchivedResponse]] = {}
 
     def __bool__(self) -> bool:
         return bool(self.waiting)
 
-    def add(self, capture: _Capture, fields: dict[str, str]) -> Skip | None:
+    def add(self, capture: _ArchivedResponse, fields: dict[str, str]) -> Skip | None:
         """Keep a revisit for `fill`. One of its own URL has nothing new, and is a skip at once."""
         original = _address(fields.get("warc-refers-to-target-uri", ""))
         key = fields.get("warc-payload-digest") or fields.get("warc-refers-to") or original
@@ -106,7 +106,7 @@ def _scan_record(
     if not (message := _message(record)):
         return Problem(file, record.position, "the record holds no HTTP response")
     fetched_at = timestamp(record.fields.get("warc-date", ""))
-    capture = _Capture(url, fetched_at, message, file, record.position, options)
+    capture = _ArchivedResponse(url, fetched_at, message, file, record.position, options)
     if kind == "revisit":
         return _settled(capture) or revisits.add(capture, record.fields)
     return _settled(capture) or _job(capture)
@@ -128,16 +128,16 @@ def _address(spelled: str) -> str | None:
     return url if url and len(url) <= limits.URL_LENGTH else None
 
 
-def _settled(capture: _Capture) -> Item | None:
+def _settled(capture: _ArchivedResponse) -> Item | None:
     status, headers, _ = capture.message
     return read_head(capture.url, status, headers, capture.fetched_at, capture.options)
 
 
-def _job(capture: _Capture) -> WorkerJob[Item]:
+def _job(capture: _ArchivedResponse) -> WorkerJob[Item]:
     return WorkerJob(partial(_read_capture, capture), len(capture.message.body))
 
 
-def _read_capture(capture: _Capture) -> Item:
+def _read_capture(capture: _ArchivedResponse) -> Item:
     body = decoded_body(capture.message)
     if body is None:
         return Problem(capture.file, capture.position, "the compressed body is damaged")
@@ -145,5 +145,5 @@ def _read_capture(capture: _Capture) -> Item:
     return read_response(capture.url, status, headers, body, capture.fetched_at, capture.options)
 
 
-def _unfilled(capture: _Capture) -> Skip:
+def _unfilled(capture: _ArchivedResponse) -> Skip:
     return Skip(capture.url, "revisit", None, "its body is in another archive", capture.fetched_at)

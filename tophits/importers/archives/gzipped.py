@@ -13,7 +13,7 @@ _FEED_BYTES = 1 << 14
 _KEPT_BYTES = 4 << 20
 
 
-class DamagedError(OSError):
+class DamagedDataError(OSError):
     """Part of a stream is lost. Reading again goes on with the next part that is whole."""
 
 
@@ -39,7 +39,7 @@ class GzipMembers(io.RawIOBase):
                 self._inflater = None
                 self._at = max(self.offset + 1 - self._dropped, 0)
                 cause = "cut short" if isinstance(error, EOFError) else "damaged"
-                raise DamagedError(f"the compressed data is {cause}") from error
+                raise DamagedDataError(f"the compressed data is {cause}") from error
             if data:
                 buffer[: len(data)] = data
                 return len(data)
@@ -73,7 +73,7 @@ class GzipMembers(io.RawIOBase):
                 break
         self._at = found if found >= 0 else len(self._data)
         if skipped != MAGIC and skipped.strip(b"\0\r\n") and not is_reported:
-            raise DamagedError("the compressed data is damaged")
+            raise DamagedDataError("the compressed data is damaged")
         if found >= 0:
             self.offset = self._dropped + found
             self._inflater = igzip_lib.IgzipDecompressor(igzip_lib.DECOMP_GZIP)
@@ -97,7 +97,7 @@ def preview(head: bytes) -> bytes:
     """Return the first bytes that can be unpacked from the start of a gzip file."""
     members, text = GzipMembers(io.BytesIO(head)), b""
     while len(text) < 1 << 16:
-        with suppress(DamagedError):
+        with suppress(DamagedDataError):
             if not (data := members.read(1 << 16)):
                 break
             text += data

@@ -10,7 +10,7 @@ from typing import IO, NamedTuple
 
 from tophits.common import limits
 from tophits.common.textfiles import READ_ERRORS
-from tophits.importers.archives.gzipped import DamagedError, GzipMembers
+from tophits.importers.archives.gzipped import DamagedDataError, GzipMembers
 from tophits.importers.archives.http import header_fields
 from tophits.importers.items import Problem
 
@@ -46,7 +46,7 @@ def warc_records(stream: IO[bytes], file: str) -> Iterator[WarcRecord | Problem]
             if not is_lost or reader.has_begun:
                 count += 1
                 yield Problem(file, f"record {count} at byte {reader.start}", str(error))
-            if not isinstance(error, DamagedError):
+            if not isinstance(error, DamagedDataError):
                 return
             is_lost = True
             continue
@@ -75,7 +75,7 @@ class _RecordReader:
         self.has_begun = True
         length = fields.get("content-length", "")
         if not (length.isdecimal() and len(length) < 20):
-            raise DamagedError("the record's header is cut short or gives no length")
+            raise DamagedDataError("the record's header is cut short or gives no length")
         return fields, self._block(int(length))
 
     def _first_line(self) -> bytes:
@@ -97,7 +97,7 @@ class _RecordReader:
                 lines.append(line)
             return header_fields(b"".join(lines))
         if self._is_warc or not (arc := _ARC_START.fullmatch(line)):
-            raise DamagedError("no record starts here")
+            raise DamagedDataError("no record starts here")
         url, date, kind, length = (part.decode(errors="replace") for part in arc.groups())
         return {
             "warc-type": "response",
@@ -123,7 +123,9 @@ class _RecordReader:
             block += after
             if swallowed := _WARC_INSIDE.search(block):
                 self._give_back(block[swallowed.start() :])
-        raise DamagedError("the record is cut short" if left else "the record's length is wrong")
+        raise DamagedDataError(
+            "the record is cut short" if left else "the record's length is wrong"
+        )
 
     def _line(self) -> bytes:
         line = self._returned.readline(_LINE_BYTES)

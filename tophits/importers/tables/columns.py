@@ -41,12 +41,13 @@ _NAMES = {
 }
 _ADDRESS = re.compile(r"[a-z]+://.*|/\S*|[^\s/]+\.\w{2,}(?:[:/]\S*)?", re.IGNORECASE)
 _TITLE_ROWS = 20
+_NAME_HEADINGS = ("label", "name", "url", "host", "domain")
 # What pandas, Polars and R call a column of row numbers.
 _INDEX_HEADING = re.compile(r"|unnamed: 0|index|row_?nr|level_0", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
-class Columns:
+class EdgeColumns:
     """The position of each role. `header` is the line of the header, or 0 if there is none."""
 
     positions: dict[str, int]
@@ -70,7 +71,7 @@ def is_address(cell: str) -> bool:
     return _kind(cell) == "address"
 
 
-def named_columns(row: Row) -> Columns | None:
+def named_columns(row: Row) -> EdgeColumns | None:
     """Return the columns that a row names, if it names a source and a target."""
     number, cells = row
     names = [re.sub(r"\(.*|[\W_]", "", unaccented(cell[:100])) for cell in cells]
@@ -80,11 +81,19 @@ def named_columns(row: Row) -> Columns | None:
         if (free := next((i for i in matches if i not in positions.values()), None)) is not None:
             positions[role] = free
     if "source" in positions and "target" in positions:
-        return Columns(positions, len(cells), number, is_named=True)
+        return EdgeColumns(positions, len(cells), number, is_named=True)
     return None
 
 
-def find_columns(sample: list[Row], *, has_header: bool = False) -> Columns | None:
+def node_columns(header: list[str]) -> tuple[int, int] | None:
+    """Return the columns of the id and of the name, if this is the header of a table of nodes."""
+    headings = [cell.lower() for cell in header]
+    names = [headings.index(heading) for heading in _NAME_HEADINGS if heading in headings]
+    is_nodes = "id" in headings and names and not named_columns((0, header))
+    return (headings.index("id"), names[0]) if is_nodes else None
+
+
+def find_columns(sample: list[Row], *, has_header: bool = False) -> EdgeColumns | None:
     """Return the columns of a table that starts with these rows; None if it has only one.
 
     `has_header` says that the first row is known to be one.
@@ -112,10 +121,10 @@ def find_columns(sample: list[Row], *, has_header: bool = False) -> Columns | No
     # Row numbers with no header show by the names beside them.
     if has_index or (kinds[0] == "number" and kinds[1:3] == ["text", "text"]):
         kinds[0] = ""
-    return Columns(_positions(kinds), len(kinds), header) if sum(map(bool, kinds)) > 1 else None
+    return EdgeColumns(_positions(kinds), len(kinds), header) if sum(map(bool, kinds)) > 1 else None
 
 
-def is_other_table(columns: Columns, body: list[list[str]]) -> bool:
+def is_other_table(columns: EdgeColumns, body: list[list[str]]) -> bool:
     """Say whether guessed columns hold something else than links, such as scores or a matrix."""
     ends = columns.positions["source"], columns.positions["target"]
     cells = [[row[at] for row in body if row[at:] and row[at]] for at in ends]
@@ -130,11 +139,11 @@ def is_other_table(columns: Columns, body: list[list[str]]) -> bool:
     return not sources & targets and (len(body) > 1 or bool(columns.header))
 
 
-def _filled(columns: Columns) -> set[str]:
+def _filled(columns: EdgeColumns) -> set[str]:
     return {role for role, at in columns.positions.items() if at < columns.width}
 
 
-def unread_text_columns(columns: Columns, sample: list[Row]) -> list[str]:
+def unread_text_columns(columns: EdgeColumns, sample: list[Row]) -> list[str]:
     """Return the headings of columns of words that were given no role."""
     header = next((cells for number, cells in sample if number == columns.header), [])
     body = [cells for number, cells in sample if number > columns.header]

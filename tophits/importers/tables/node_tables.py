@@ -4,6 +4,7 @@ Common Crawl's host and domain graphs come so, as do Web Data Commons' and Gephi
 """
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from pathlib import Path
@@ -12,15 +13,14 @@ from typing import NamedTuple
 from tophits.common.errors import TophitsError
 from tophits.common.textfiles import lines
 from tophits.importers.items import Item, ListedNode, Problem, stored_name
-from tophits.importers.tables.columns import find_columns, is_address
+from tophits.importers.tables.columns import find_columns, is_address, node_columns
 from tophits.importers.tables.rows import Row, guess_separator, rows
 
 _SAMPLE_LINES = 100
 _HOST = re.compile(r"[\w-]+(?:\.[\w-]+)+")
-_NAME_HEADINGS = ("label", "name", "url", "host", "domain")
 
 
-class _Layout(NamedTuple):
+class _NodeTableLayout(NamedTuple):
     separator: str
     id_column: int
     name_column: int
@@ -33,16 +33,18 @@ def is_node_table(path: Path) -> bool:
     return _layout(path) is not None
 
 
-def is_edge_table(path: Path) -> bool:
-    """Say whether a file is a table of links between ids: numbers, or Gephi's columns."""
+def is_edge_table(path: Path, node_tables: Sequence[Path]) -> bool:
+    """Say whether a file is a table of links between numbers, or between those tables' ids."""
     sample, _ = _sample(path)
     columns = find_columns(sample) if sample else None
     if columns is None:
         return False
     ends = columns.positions["source"], columns.positions["target"]
     body = [cells for number, cells in sample if number > columns.header and cells[max(ends) :]]
-    is_gephi = {"source", "target", "id"} <= {cell.lower() for cell in sample[0][1]}
-    return is_gephi or (bool(body) and all(row[at].isdecimal() for row in body for at in ends))
+    ids = {row[at] for row in body for at in ends}
+    if all(map(str.isdecimal, ids)):
+        return bool(ids)
+    return columns.is_named and 2 * len(ids & node_names(node_tables).keys()) > len(ids)
 
 
 def node_names(paths: Sequence[Path]) -> dict[str, str]:
@@ -60,24 +62,36 @@ def scan_node_table(path: Path, file: str) -> Iterator[Item]:
 
 
 def _entries(path: Path) -> Iterator[tuple[int, str, str]]:
+    """Yield each node's line, id and name. Labels that repeat get their ids added."""
     if (layout := _layout(path)) is None:
         return
+    labels = (
+        Counter(name for _, _, name in _cells(path, layout)) if layout.has_header else Counter()
+    )
+    for number, id_, name in _cells(path, layout):
+        if layout.is_reversed:
+            name = ".".join(name.split(".")[::-1])
+        elif layout.has_header and (labels[name] > 1 or not name) and name != id_:
+            name = f"{name} ({id_})" if name else id_
+        yield number, id_, name
+
+
+def _cells(path: Path, layout: _NodeTableLayout) -> Iterator[tuple[int, str, str]]:
     numbered = ((number, f"{line}\n") for number, line in enumerate(lines(path), 1))
     for number, cells in islice(rows(numbered, layout.separator), layout.has_header, None):
         id_, name = ("".join(cells[at : at + 1]) for at in (layout.id_column, layout.name_column))
-        name = ".".join(name.split(".")[::-1]) if layout.is_reversed else name
-        yield number, id_, name or (id_ if layout.has_header else "")
+        yield number, id_, name
 
 
-def _layout(path: Path) -> _Layout | None:
+def _layout(path: Path) -> _NodeTableLayout | None:
     sample, separator = _sample(path)
     table = [cells for _, cells in sample]
     if not table or min(map(len, table)) < 2:
         return None
-    header = [cell.lower() for cell in table[0]]
-    headed = [header.index(heading) for heading in _NAME_HEADINGS if heading in header]
-    if "id" in header and headed and not {"source", "target"} <= set(header):
-        return _Layout(separator, header.index("id"), headed[0], True, False)
+    if headed := node_columns(table[0]):
+        keys = [cells[headed[0]] for cells in table[1:] if cells[headed[0] :]]
+        are_names = 2 * sum(map(is_address, keys)) > len(keys)
+        return _NodeTableLayout(separator, headed[0], headed[0 if are_names else 1], True, False)
     for ids, names in ((0, 1), (1, 0)):
         column = [cells[names] for cells in table]
         # A third column, in a domain graph, counts hosts.
@@ -85,7 +99,9 @@ def _layout(path: Path) -> _Layout | None:
         are_distinct = len({cells[ids] for cells in table}) == len(table)
         addresses = sum(map(_is_host_or_url, column))
         if numbers and are_distinct and 2 * addresses > len(column):
-            return _Layout(separator, ids, names, False, ids == 0 and _are_reversed(column))
+            return _NodeTableLayout(
+                separator, ids, names, False, ids == 0 and _are_reversed(column)
+            )
     return None
 
 

@@ -39,10 +39,10 @@ def guess_separator(sample: list[Line]) -> str:
             # Text that is split at the wrong place leaves its quotation marks behind.
             split[separator] += len(cells) > 1 and not cells[0].startswith('"')
     enough = max(split.values(), default=0) / 2
-    most = max(split[separator] for separator in SEPARATORS.strip(" "))
-    if most < enough or not most:
+    best = max(split[separator] for separator in SEPARATORS.strip(" "))
+    if best < enough or not best:
         return " "
-    return next(separator for separator in SEPARATORS if split[separator] >= 0.75 * most)
+    return next(separator for separator in SEPARATORS if split[separator] >= 0.75 * best)
 
 
 def rows(lines: Iterable[Line], separator: str) -> Iterator[Row]:
