@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 from tophits.cluster.backend import Backend
 from tophits.common.arguments import Files, count_of, listed, whole_number
@@ -42,7 +42,7 @@ if TYPE_CHECKING:
     from tophits.reports.profiles import Profile
     from tophits.reports.ranking import Ranking
     from tophits.reports.related import Related
-    from tophits.reports.removal import Removal
+    from tophits.reports.removal import RemovalReport
     from tophits.reports.site_curation import SiteEditor
     from tophits.reports.sites import Sites
     from tophits.reports.stability import Stability
@@ -172,7 +172,7 @@ class Collection:
 
     def prune(
         self, before: str, *, dry_run: bool = False, on_progress: OnProgress = silent
-    ) -> Removal:
+    ) -> RemovalReport:
         """Remove the captures from before a date for good, but never a URL's newest."""
         from tophits.reports.removal import prune
 
@@ -183,7 +183,7 @@ class Collection:
 
     def erase(
         self, names: str | Iterable[str], *, dry_run: bool = False, on_progress: OnProgress = silent
-    ) -> Removal:
+    ) -> RemovalReport:
         """Remove pages, by URL, or sites for good, with their past and the links to them."""
         from tophits.reports.removal import erase
 
@@ -320,8 +320,9 @@ class Collection:
         """Store the PageRank of the pages that match `words`, for search; None forgets it."""
         from tophits.search.named import name_topic
 
-        self._readers.upgrade()
-        name_topic(self.path, name, words, self.config.rank)
+        with reserved(self.path):
+            self._readers.upgrade()
+            name_topic(self.path, name, words, self.config.rank)
 
     def named_topics(self) -> dict[str, str]:
         """Return the words of each named topic."""
@@ -329,13 +330,29 @@ class Collection:
             return index_tables.named_topics(connection)
 
     def topics(
-        self, query: str | None = None, *, host: str | None = None, n: int = 0, size: int = 10
+        self,
+        query: str | None = None,
+        *,
+        host: str | None = None,
+        n: int = 0,
+        size: int = 10,
+        over: Literal["year", "month"] | None = None,
     ) -> Topics:
-        """Return all topics, or the best for a query or a host, each with `size` members a role."""
+        """Return all topics, or the best for a query or a host, each with `size` members a role.
+
+        `over` adds each topic's strength and authorities in each year or month.
+        """
         from tophits.reports.topics import list_topics
 
         with self._readers.index() as index:
-            return list_topics(index, query, host, count_of(n), count_of(size, "size"))
+            count, members = count_of(n), count_of(size, "size")
+            found = list_topics(index, query, host, count, members)
+            if over is None:
+                return found
+            from tophits.reports.trends.courses import with_periods
+
+            over = choice("over", over, ("year", "month"))
+            return with_periods(index, found, over, by_host=bool(host), count=count, size=members)
 
     def members(self, topic: int, *, n: int = 20, page: int = 1) -> Members:
         """Return one page of the list of a topic's pages, best first."""
@@ -530,11 +547,12 @@ class Collection:
         from tophits.reports.site_curation import edited_sites
         from tophits.reports.sites import Sites, describe_sites
 
-        editor = edited_sites(self.path, change)
-        with self._readers.connection() as connection:
-            is_indexed = index_tables.fact(connection, "build") is not None
-        if editor.moves_pages and is_indexed:
-            self._backend.update(self.config, on_progress)
+        with reserved(self.path):
+            editor = edited_sites(self.path, change)
+            with self._readers.connection() as connection:
+                is_indexed = index_tables.fact(connection, "build") is not None
+            if editor.moves_pages and is_indexed:
+                self._backend.update(self.config, on_progress)
         with self._readers.connection() as connection, self._index_if_any(connection) as index:
             changed = describe_sites(connection, index, list(dict.fromkeys(editor.changed)))
         return Sites(changed, len(changed), tuple(editor.notes))

@@ -1,6 +1,7 @@
 """The demo of the fictional web, run as a user runs it."""
 
 import os
+import re
 import shlex
 import shutil
 import socket
@@ -65,9 +66,15 @@ def names(scored):
 
 
 def test_the_demo_prints_its_tour_and_leaves_one_file(ran):
-    for part in ("fictional", "bakehouse.example", "Mercury, the liquid metal", "The senses of"):
+    for part in (
+        "fictional",
+        "bakehouse.example",
+        "Mercury, the liquid metal",
+        "The senses of",
+        "▁",
+    ):
         assert part in ran.stdout
-    assert all("%" in line for line in ran.stderr.splitlines()), "only progress goes to stderr"
+    assert not re.search(r"\.$", ran.stderr, re.MULTILINE), "stderr has progress, and no warning"
     assert {path.name for path in ran.folder.iterdir()} == {"config.yaml", "demo.db"}
 
 
@@ -90,10 +97,23 @@ def test_a_link_to_the_redirect_counts_for_the_page_that_it_leads_to(isle):
 def test_the_topics_are_the_planted_ones(isle):
     topics = isle.topics(size=5)
 
-    assert len(topics) == len(PLANTED)
+    assert len(topics) == len(PLANTED) + 1  # and the ferry
     for word, (authorities, hubs) in PLANTED.items():
         (topic,) = (t for t in topics if any(term.term.startswith(word) for term in t.terms))
         assert (names(topic.authorities[:2]), names(topic.hubs[:2])) == (authorities, hubs)
+
+
+def test_bread_rises_as_radio_fades_and_the_other_subjects_stay(isle):
+    courses = {
+        topic.terms[0].term: [period.strength for period in topic.periods]
+        for topic in isle.topics(over="year")
+    }
+    bread, radio = courses.pop("bread"), courses.pop("radio")
+
+    assert (bread, radio) == (sorted(bread), sorted(radio, reverse=True))
+    assert bread[0] < 0.01 > radio[-1]
+    assert min(bread[-1], radio[0]) > 0.1
+    assert all(max(course) - min(course) < 0.02 for course in courses.values())
 
 
 @pytest.mark.parametrize("method", ["svd", "removal"])

@@ -1,9 +1,11 @@
 import json
+import time
 
 import networkx as nx
 import pytest
 
 import tophits
+from tests.crawler.sites import Site, page
 from tests.store.dated import NOW, THEN, capture, imported, moved
 from tests.web.webs import served
 
@@ -100,3 +102,30 @@ def test_the_command_the_route_and_the_page_agree(web, command_line):
         assert client.get("/changes?since=then").status_code == 400
 
     assert "1 page came, 1 went and 2 changed; 2 links gained and 2 lost." in printed
+
+
+def test_a_refresh_ends_with_what_changed(command_line):
+    routes = {"/": page("/a", "/b"), "/a": page("/", text="old"), "/b": page()}
+    with Site(routes) as site:
+        first = command_line("crawl", site.url, "--delay", 0, "--exclude", "x y")
+        time.sleep(1)  # a URL has one capture a second
+        site.routes |= {"/a": page("/c", text="new"), "/b": None, "/c": page()}
+        second = command_line("crawl", "--refresh")
+
+    assert "Since" not in first.out
+    assert "1 page came, 1 went and 1 changed; 1 link gained and 1 lost." in second.out
+    assert "Later crawls keep: --exclude 'x y'" in command_line("status").out
+
+
+def test_a_cluster_keeps_the_same_history(web, tmp_path):
+    pytest.importorskip("distributed")
+    with tophits.open(tmp_path / "web.db", cluster={"address": "local", "workers": 1}) as other:
+        other.import_files(web.path.parent / "in.warc")
+        changes, course = other.changes(), other.profile(HUB).history
+        other.index(as_of=2005)
+
+        assert other.search("beep")[0].url == OLD
+    assert (changes.pages, changes.links) == (web.changes().pages, web.changes().links)
+    assert [past.pagerank for past in course] == [
+        pytest.approx(past.pagerank) for past in web.profile(HUB).history
+    ]

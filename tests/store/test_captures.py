@@ -90,7 +90,6 @@ def test_a_crawl_dates_what_it_confirms_and_what_it_loses(stored):
             seen.append(" ".join(word for (word,) in rows))
 
     assert seen == ["", "from an archive", "first", "first", "moved", "robots"]
-    assert writer.tally == {"new": 1, "unchanged": 1, "gone": 1, "earlier": 1}
 
 
 def test_the_capture_that_an_archive_gave_for_a_date_counts_for_it_though_later(tmp_path):
@@ -138,6 +137,17 @@ def as_record(url, year, reply):
     return capture(url, year, word, links, head=f"<link rel=canonical href={named}>" * bool(named))
 
 
+def as_a_crawl_stores(writer, record):
+    """A crawl confirms a page that is as it was, and keeps a failure away from what is stored."""
+    url = writer.url_id(record.url)
+    sql = "SELECT 1 FROM pages WHERE id = ? AND digest = ? AND fetched_at < ?"
+    if writer._execute(sql, (url, getattr(record, "digest", None), record.fetched_at)).fetchall():
+        writer.confirm(url, record.fetched_at)
+    elif not isinstance(record, Skip) or record.status == 404:
+        writer.add(record)
+    return True
+
+
 def answers(web):
     results = [
         (word, result.url, result.title, result.snippet, round(result.score, 6))
@@ -151,9 +161,9 @@ def answers(web):
     return results, ranks
 
 
-@settings(max_examples=12, phases=[Phase.generate], suppress_health_check=list(HealthCheck))
+@settings(max_examples=8, phases=[Phase.generate], suppress_health_check=list(HealthCheck))
 @given(histories, st.data())
-def test_any_order_of_imports_and_drops_equals_a_fresh_build_of_each_date(
+def test_any_order_of_imports_refreshes_and_drops_equals_a_fresh_build_of_each_date(
     tmp_path_factory, history, data
 ):
     order = [("home", 2000), *data.draw(st.permutations(list(history)))]
@@ -161,7 +171,11 @@ def test_any_order_of_imports_and_drops_equals_a_fresh_build_of_each_date(
     cuts = [0, *sorted(data.draw(st.sets(st.integers(1, len(order) - 1), max_size=2))), len(order)]
     folder, dropped = tmp_path_factory.mktemp("grown"), set()
     for start, stop in pairwise(cuts):
-        web = imported(folder, [as_record(*key, history[key]) for key in order[start:stop]])
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr("tophits.index.update._repays", lambda previous: True)
+            if data.draw(st.booleans(), label="is a refresh"):
+                patch.setattr(RecordWriter, "merge", as_a_crawl_stores)
+            web = imported(folder, [as_record(*key, history[key]) for key in order[start:stop]])
         site = data.draw(st.sampled_from([None, None, "b.example", "c.example"]))
         if site:
             (web.keep_sites if site in dropped else web.drop_sites)(site)

@@ -16,7 +16,7 @@ import pytest
 import tophits
 from tests.released.record import HERE
 from tests.store.dated import NOW, THEN, capture, found, imported
-from tophits.store import summary
+from tophits.store import stored_status
 from tophits.store.database import reading
 
 # Answers each line of its input, as a server would.
@@ -173,9 +173,9 @@ def test_status_reads_no_large_table_and_is_never_out_of_date(db):
     statements = []
     with reading(db) as connection:
         connection.set_trace_callback(statements.append)
-        stored = summary.summary(connection, 10)
+        stored = stored_status.summary(connection, 10)
         assert not any("links" in sql or "pages" in sql for sql in statements)
-        assert stored == summary.summary(connection, None)
+        assert stored == stored_status.summary(connection, None)
     assert stored.broken_links[0].sources == ("http://late.example/",)
 
     imported(db.parent, [capture("steady", 2021, "Weather is rainy")], index=False)

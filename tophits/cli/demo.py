@@ -5,6 +5,7 @@ import shlex
 import click
 
 from tophits.cli import options
+from tophits.cli.history import print_trends
 from tophits.cli.meter import meter
 from tophits.cli.output import heading, show, styled, table, warn
 from tophits.cli.results import print_results
@@ -61,8 +62,11 @@ def _print_holdings(collection: Collection, report: CrawlReport) -> None:
 
 
 def _tour(collection: Collection, query: str) -> None:
-    heading("Topics: what the links say, who is linked to (authorities) and who links (hubs)")
+    heading("Subjects: what the pages are about, who is cited on each, and who cites (hubs)")
     show(collection.topics(n=_MOST_TOPICS, size=3), "table", print_topics)
+    if collection.status().trend_unit == "year":
+        heading("How the subjects have changed")
+        show(collection.topics(over="year"), "table", print_trends)
     if not query:
         return
     heading(f"A search for “{query}”")
@@ -82,6 +86,7 @@ def _print_next_steps(collection: Collection, query: str, more_pages: int) -> No
         f"topics {words}": "the topics that the words belong to",
         f"search {words} --hubs": "the best lists of links",
         "rank": "the pages with the highest PageRank",
+        "changes": "the pages and links that have changed",
         "status": "what was skipped, and broken links",
     }
     if more_pages:

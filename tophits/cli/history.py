@@ -16,7 +16,7 @@ from tophits.common.formatting import counted, shortened
 if TYPE_CHECKING:
     from tophits.reports.changes import Changes
     from tophits.reports.rank_history import PastRank
-    from tophits.reports.removal import Removal
+    from tophits.reports.removal import RemovalReport
     from tophits.reports.topics import Topics
 
 _TOPICS_IN_FULL = 2
@@ -142,7 +142,7 @@ def _section(title: str, header: tuple[str, ...], rows: list[Any]) -> None:
         table(header, rows)
 
 
-def _remove(verb: Callable[..., "Removal"], dry_run: bool, yes: bool, output: str) -> None:
+def _remove(verb: Callable[..., "RemovalReport"], dry_run: bool, yes: bool, output: str) -> None:
     if not (yes or dry_run) and sys.stdin.isatty():
         question = f"Remove {_amount(verb(dry_run=True))}? This cannot be undone"
         if not click.confirm(question, err=True):
@@ -153,7 +153,7 @@ def _remove(verb: Callable[..., "Removal"], dry_run: bool, yes: bool, output: st
     show(removal, output, lambda _: click.echo(f"{done} {_amount(removal)}."))
 
 
-def _amount(removal: "Removal") -> str:
+def _amount(removal: "RemovalReport") -> str:
     pages = f"{counted(removal.pages, 'page')}, " if removal.pages else ""
     return (
         f"{pages}{counted(removal.captures, 'capture')},"

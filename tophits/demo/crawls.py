@@ -54,7 +54,7 @@ def crawl_seed(
     collection: Collection, seed: str, seconds: float = _SECONDS, on_progress: OnProgress = silent
 ) -> CrawlReport:
     """Crawl from a seed until `seconds` are up and it has given a page; index what came."""
-    timer = _Timer(seconds, on_progress)
+    timer = _CrawlTimer(seconds, on_progress)
     with claimed(collection.path, CollectionClaim("demo", seed_url(seed))):
         report = collection.crawl(seed, index=False, on_progress=timer.report)
     if report.ended == "interrupted" and not timer.has_rung:
@@ -69,7 +69,7 @@ def pick_query(collection: Collection) -> str:
     return next(terms, "")
 
 
-class _Timer:
+class _CrawlTimer:
     """Passes progress on, and when the time is up stops the crawl as one Ctrl-C does."""
 
     def __init__(self, seconds: float, on_progress: OnProgress) -> None:

@@ -14,19 +14,19 @@ _NOT_FOUND = HttpReply(404, {"Content-Type": "text/plain"}, "There is no such pa
 
 
 # Not http.server's own class, which asks the resolver for this machine's name as it starts.
-class _Proxy(ThreadingTCPServer):
+class _LoopbackProxy(ThreadingTCPServer):
     daemon_threads = True
     request_queue_size = 128
 
     def __init__(self, web: Mapping[str, HttpReply]) -> None:
-        super().__init__(("127.0.0.1", 0), _Handler)
+        super().__init__(("127.0.0.1", 0), _ReplyHandler)
         self.web = web
 
 
-class _Handler(BaseHTTPRequestHandler):
+class _ReplyHandler(BaseHTTPRequestHandler):
     protocol_version = "HTTP/1.1"
     disable_nagle_algorithm = True
-    server: _Proxy
+    server: _LoopbackProxy
 
     def handle(self) -> None:
         with suppress(ConnectionError):  # an interrupted spider hangs up
@@ -48,7 +48,7 @@ class _Handler(BaseHTTPRequestHandler):
 @contextmanager
 def serving(web: Mapping[str, HttpReply]) -> Iterator[str]:
     """Yield the address of a proxy that knows these URLs, and answers 404 to all others."""
-    with _Proxy(web) as proxy:
+    with _LoopbackProxy(web) as proxy:
         _check_reachable(proxy)
         Thread(target=proxy.serve_forever, args=(0.02,), daemon=True).start()
         try:
@@ -57,7 +57,7 @@ def serving(web: Mapping[str, HttpReply]) -> Iterator[str]:
             proxy.shutdown()
 
 
-def _check_reachable(proxy: _Proxy) -> None:
+def _check_reachable(proxy: _LoopbackProxy) -> None:
     try:
         socket.create_connection(proxy.socket.getsockname(), timeout=5).close()
     except OSError as error:

@@ -16,7 +16,7 @@ from tophits.index.reader import Index
 from tophits.store import index_tables, past_ranks, periods
 from tophits.store.as_of import save_state, saved_state, scratch_index, shadowed
 from tophits.store.past_ranks import LevelRanks
-from tophits.store.summary import save_summary
+from tophits.store.stored_status import save_summary
 
 _MOST_DATES = 12
 # Each date's ranks are one value in SQLite, which holds at most a gigabyte.

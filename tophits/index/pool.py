@@ -23,7 +23,7 @@ from tophits.store.database import (
     translated_errors,
 )
 from tophits.store.locks import is_being_written
-from tophits.store.summary import is_index_behind
+from tophits.store.stored_status import is_index_behind
 
 Rebuild: TypeAlias = Callable[[Path, Config, OnProgress], object]
 

@@ -24,7 +24,7 @@ _STILL_READ = (
 
 
 @dataclass(frozen=True)
-class Removal(Report):
+class RemovalReport(Report):
     """What was removed, or in a dry run would be. `pages` were current, and `versions` were not."""
 
     pages: int
@@ -39,11 +39,11 @@ class Removal(Report):
         yield self.pages, self.captures, self.versions, self.links
 
 
-def prune(path: Path, before: str, *, dry_run: bool) -> Removal:
+def prune(path: Path, before: str, *, dry_run: bool) -> RemovalReport:
     """Remove the captures from before a date, but never a URL's newest."""
     start, _ = period_bounds(before)
 
-    def remove(connection: sqlite3.Connection) -> erasing.Removed:
+    def remove(connection: sqlite3.Connection) -> erasing.RemovedCounts:
         removed = erasing.prune(connection, start)
         if removed.captures and has_saved_state(connection):  # it may read what has just gone
             erasing.discard_index(connection)
@@ -52,12 +52,12 @@ def prune(path: Path, before: str, *, dry_run: bool) -> Removal:
     return _removing(path, remove, dry_run)
 
 
-def erase(path: Path, names: list[str], *, dry_run: bool) -> Removal:
+def erase(path: Path, names: list[str], *, dry_run: bool) -> RemovalReport:
     """Remove pages, named by their URLs, and whole sites, named without `http://`."""
     if not names:
         raise UsageError("Name a page's URL or a site to erase.")
 
-    def remove(connection: sqlite3.Connection) -> erasing.Removed:
+    def remove(connection: sqlite3.Connection) -> erasing.RemovedCounts:
         ids: list[int] = []
         for name in map(valid_text, names):
             found = _page_urls(connection, name) if "://" in name else _site_urls(connection, name)
@@ -73,16 +73,18 @@ def erase(path: Path, names: list[str], *, dry_run: bool) -> Removal:
 
 
 def _removing(
-    path: Path, remove: Callable[[sqlite3.Connection], erasing.Removed], dry_run: bool
-) -> Removal:
+    path: Path, remove: Callable[[sqlite3.Connection], erasing.RemovedCounts], dry_run: bool
+) -> RemovalReport:
     with writing(path) as connection:
         with transaction(connection):
             removed = remove(connection)
             if dry_run:
                 connection.rollback()
-                return Removal(*removed)
+                return RemovalReport(*removed)
         is_due = any(removed) or erasing.is_unswept(connection)
-        return Removal(*removed, (_STILL_READ,) if is_due and not erasing.sweep(connection) else ())
+        return RemovalReport(
+            *removed, (_STILL_READ,) if is_due and not erasing.sweep(connection) else ()
+        )
 
 
 def _page_urls(connection: sqlite3.Connection, url: str) -> list[int]:

@@ -13,8 +13,8 @@ from tophits.index.report import IndexReport
 from tophits.store import index_tables, status
 from tophits.store.frontier_facts import CrawlState
 from tophits.store.locks import is_being_written
-from tophits.store.periods import Period
-from tophits.store.summary import is_index_behind, summary
+from tophits.store.periods import CapturePeriod
+from tophits.store.stored_status import is_index_behind, summary
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Status(Report):
     crawl: status.RunningCrawl | None
     index: IndexReport | None
     notes: tuple[str, ...] = ()
-    periods: list[Period] = field(default_factory=list)
+    periods: list[CapturePeriod] = field(default_factory=list)
     versions: int = 0
     as_of: str | None = None
     is_behind: bool = False

@@ -45,7 +45,7 @@ DELETE FROM meta WHERE key IN ('crawl.claim', 'crawl.scope')
 """
 
 
-class Removed(NamedTuple):
+class RemovedCounts(NamedTuple):
     """`pages` are current ones, and `versions` the others."""
 
     pages: int
@@ -54,7 +54,7 @@ class Removed(NamedTuple):
     links: int
 
 
-def prune(connection: sqlite3.Connection, before: str) -> Removed:
+def prune(connection: sqlite3.Connection, before: str) -> RemovedCounts:
     """Remove the captures from before a timestamp, but never a URL's newest."""
     execute = connection.execute
     captures = execute("DELETE FROM earlier_captures WHERE fetched_at < ?", (before,)).rowcount
@@ -74,7 +74,7 @@ def prune(connection: sqlite3.Connection, before: str) -> Removed:
         latest = max(before, pruned_before(connection) or "")
         execute("REPLACE INTO meta VALUES ('pruned_before', ?)", (latest,))
         forget_derived(connection)
-    return Removed(0, captures, versions, links)
+    return RemovedCounts(0, captures, versions, links)
 
 
 def pruned_before(connection: sqlite3.Connection) -> str | None:
@@ -98,7 +98,7 @@ def with_aliases(connection: sqlite3.Connection, ids: list[int]) -> list[int]:
     return [id_ for (id_,) in rows]
 
 
-def erase(connection: sqlite3.Connection, ids: list[int]) -> Removed:
+def erase(connection: sqlite3.Connection, ids: list[int]) -> RemovedCounts:
     """Remove URLs with all their captures and the links to them, and with them the index."""
     execute = connection.execute
     execute("CREATE TEMP TABLE erased (id INTEGER PRIMARY KEY)")
@@ -112,7 +112,7 @@ def erase(connection: sqlite3.Connection, ids: list[int]) -> Removed:
     forget_derived(connection)
     discard_index(connection)
     execute("REPLACE INTO meta VALUES ('unswept', 'true')")
-    return Removed(*(old - new for old, new in zip(before, _totals(connection), strict=True)))
+    return RemovedCounts(*(old - new for old, new in zip(before, _totals(connection), strict=True)))
 
 
 def forget_site(connection: sqlite3.Connection, site: str) -> None:
@@ -147,8 +147,8 @@ def sweep(connection: sqlite3.Connection) -> bool:
     return not is_busy
 
 
-def _totals(connection: sqlite3.Connection) -> Removed:
-    return Removed(
+def _totals(connection: sqlite3.Connection) -> RemovedCounts:
+    return RemovedCounts(
         *connection.execute(
             "SELECT (SELECT count(*) FROM pages), (SELECT count(*) FROM captures),"
             " (SELECT count(*) FROM versions),"

@@ -20,7 +20,7 @@ UNION ALL SELECT fetched_at FROM main.skips
 """
 
 
-class Period(NamedTuple):
+class CapturePeriod(NamedTuple):
     """A year, month or day, with the number of its captures and the time of the last."""
 
     period: str
@@ -28,18 +28,18 @@ class Period(NamedTuple):
     last: str
 
 
-def periods(connection: sqlite3.Connection, unit: Unit | None = None) -> list[Period]:
+def periods(connection: sqlite3.Connection, unit: Unit | None = None) -> list[CapturePeriod]:
     """Return the periods that hold captures; by default, of the longest unit that gives two."""
     days = connection.execute(
         f"SELECT substr(date, 1, 10), count(*), max(date) FROM ({_DATES})"
         " WHERE date != '' GROUP BY 1 ORDER BY 1"
     ).fetchall()
-    found: dict[str, Period] = {}
+    found: dict[str, CapturePeriod] = {}
     for length in [LENGTHS[unit]] if unit else LENGTHS.values():
         found = {}
         for day, captures, last in days:
             name = day[:length]
-            found[name] = Period(name, captures + found.get(name, (name, 0))[1], last)
+            found[name] = CapturePeriod(name, captures + found.get(name, (name, 0))[1], last)
         if len(found) > 1:
             break
     return list(found.values())

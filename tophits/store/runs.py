@@ -5,6 +5,8 @@ from datetime import UTC, datetime, timedelta
 
 from tophits.common.dates import timestamp
 
+_FORGET_SUMMARY = "DELETE FROM meta WHERE key = 'summary'"
+
 
 class RunLog:
     """One row of `runs`, which is made with the run's first new capture."""
@@ -13,6 +15,8 @@ class RunLog:
         self._connection, self._execute = connection, connection.execute
         self._id: int | None = None
         self._first = self._last = self._now = ""
+        # A crawl can change the totals without a capture, by setting URLs aside.
+        connection.execute(_FORGET_SUMMARY)
 
     def now(self) -> str:
         """Return the date for captures that bring none: the run's, and no earlier run's."""
@@ -42,5 +46,5 @@ class RunLog:
 
 def forget_derived(connection: sqlite3.Connection, since: str = "") -> None:
     """Drop the stored counts, and the ranks of the dates from `since` on."""
-    connection.execute("DELETE FROM meta WHERE key = 'summary'")
+    connection.execute(_FORGET_SUMMARY)
     connection.execute("DELETE FROM past_ranks WHERE as_of >= ?", (since,))

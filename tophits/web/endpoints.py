@@ -121,6 +121,7 @@ TOPICS = Endpoint(
     (
         _ANY_QUERY,
         Parameter("host", "List the topics that this host takes part in."),
+        Parameter("over", "Add each topic's strength in each period.", choices=("year", "month")),
         _count("topics; all if left out", None, MOST_ROWS),
         _SIZE,
     ),

@@ -26,7 +26,7 @@ _OWN_WORDS = 0.25
 _ABSENT = 0.005
 
 
-class _Trends(NamedTuple):
+class _FittedTrends(NamedTuple):
     """The periods of each topic of the index, and the topics that only earlier versions have."""
 
     courses: list[list[TopicPeriod]]
@@ -64,7 +64,7 @@ def _stems(index: Index, *texts: str) -> list[str]:
     return index.analyser.stems(telling_words(" ".join(texts), index.analyser))
 
 
-def _fitted(index: Index, unit: Unit) -> _Trends:
+def _fitted(index: Index, unit: Unit) -> _FittedTrends:
     stored = stored_topics(index)
     data, known = dated_tensor(index, stored.facts.level, unit), len(stored.names)
     if len(data.periods) > _MOST_PERIODS:
@@ -77,7 +77,7 @@ def _fitted(index: Index, unit: Unit) -> _Trends:
             [shares, past_topics(data.entries, shares, is_past & ~shares.any(axis=1))]
         )
     if not data.entries.nnz or not shares.any():
-        return _Trends([[TopicPeriod(p, 0.0, []) for p in data.periods]] * known, [], notes)
+        return _FittedTrends([[TopicPeriod(p, 0.0, []) for p in data.periods]] * known, [], notes)
     factors = fit_periods(data.entries, shares)
     page, node, _, period = data.entries.coords
     votes = factors.parts * np.where(np.array(data.own_nodes)[page] == node, _OWN_WORDS, 1)[:, None]
@@ -96,7 +96,7 @@ def _fitted(index: Index, unit: Unit) -> _Trends:
             name = ", ".join(term.term for term in terms[:3])
             leaders = _leaders(data, cited.sum(axis=0))
             past.append(Topic(topic + 1, 0.0, terms, leaders, [], name=name, periods=courses[-1]))
-    return _Trends(courses[:known], past, notes)
+    return _FittedTrends(courses[:known], past, notes)
 
 
 def _indexed_shares(index: Index, data: DatedTensor, is_past: Array) -> Array:

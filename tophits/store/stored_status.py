@@ -5,14 +5,14 @@ import sqlite3
 from typing import NamedTuple
 
 from tophits.store import status
-from tophits.store.periods import Period, periods
+from tophits.store.periods import CapturePeriod, periods
 
 #: The pages listed for each broken link, unless everything is asked for.
 _SOURCES = 10
-_STORED_ROWS = 100
+STORED_ROWS = 100
 
 
-class Summary(NamedTuple):
+class StatusSummary(NamedTuple):
     """Everything in it takes a pass over a large table to find."""
 
     pages: int
@@ -21,21 +21,21 @@ class Summary(NamedTuple):
     versions: int
     skipped: dict[str, int]
     flaws: dict[str, int]
-    periods: list[Period]
+    periods: list[CapturePeriod]
     top_hosts: list[status.HostPages]
     skips: list[status.HostSkips]
     traps: list[status.HostSkips]
     broken_links: list[status.BrokenLink]
 
 
-def summary(connection: sqlite3.Connection, rows: int | None) -> Summary:
+def summary(connection: sqlite3.Connection, rows: int | None) -> StatusSummary:
     """Return the totals, with so many rows in each list, or all."""
     stored = connection.execute("SELECT value FROM meta WHERE key = 'summary'").fetchall()
-    if not stored or not rows or rows > _STORED_ROWS or is_index_behind(connection):
+    if not stored or not rows or rows > STORED_ROWS or is_index_behind(connection):
         return _counted(connection, rows)
-    found = Summary(*json.loads(stored[0][0]))
+    found = StatusSummary(*json.loads(stored[0][0]))
     return found._replace(
-        periods=[Period(*row) for row in found.periods],
+        periods=[CapturePeriod(*row) for row in found.periods],
         top_hosts=[status.HostPages(*row) for row in found.top_hosts[:rows]],
         skips=[status.HostSkips(*row) for row in found.skips[:rows]],
         traps=[status.HostSkips(*row) for row in found.traps[:rows]],
@@ -46,10 +46,10 @@ def summary(connection: sqlite3.Connection, rows: int | None) -> Summary:
     )
 
 
-def save_summary(connection: sqlite3.Connection) -> None:
-    """Store the summary, unless it is stored; the next new capture drops it."""
+def save_summary(connection: sqlite3.Connection, found: StatusSummary | None = None) -> None:
+    """Store the summary, unless it is stored; the next crawl or import drops it."""
     if not connection.execute("SELECT 1 FROM meta WHERE key = 'summary'").fetchall():
-        text = json.dumps(_counted(connection, _STORED_ROWS))
+        text = json.dumps(found or _counted(connection, STORED_ROWS))
         connection.execute("INSERT INTO meta VALUES ('summary', ?)", (text,))
 
 
@@ -58,10 +58,10 @@ def is_index_behind(connection: sqlite3.Connection) -> bool:
     return bool(connection.execute("SELECT 1 FROM changed_urls LIMIT 1").fetchall())
 
 
-def _counted(connection: sqlite3.Connection, rows: int | None) -> Summary:
+def _counted(connection: sqlite3.Connection, rows: int | None) -> StatusSummary:
     limit, counts = rows or -1, status.counts(connection)
     sources = _SOURCES if rows else 2**31
-    return Summary(
+    return StatusSummary(
         *(counts.pages, counts.links, counts.hosts),
         versions=connection.execute("SELECT count(*) FROM versions").fetchone()[0],
         skipped=counts.skipped,

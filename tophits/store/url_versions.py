@@ -22,7 +22,7 @@ _LINK_BATCHES = {
 _NO_FLAWS = "{}"
 
 
-class Version(NamedTuple):
+class UrlVersion(NamedTuple):
     """The columns of `versions` from `kind` on, and the links in the order of their key."""
 
     kind: Kind
@@ -48,7 +48,7 @@ class Version(NamedTuple):
         return int.from_bytes(blake2b(repr(plain).encode(), digest_size=8).digest(), signed=True)
 
 
-class Receipt(NamedTuple):
+class CaptureDetails(NamedTuple):
     """What may differ between two captures of one version."""
 
     fetched_at: str
@@ -67,14 +67,16 @@ class CurrentVersions:
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._execute = connection.execute
 
-    def get(self, url: int, kind: Kind) -> Version:
+    def get(self, url: int, kind: Kind) -> UrlVersion:
         def rows(sql: str) -> list[Any]:
             return self._execute(sql, (url,)).fetchall()
 
         if kind == "redirect":
-            return Version(kind, *rows("SELECT status, target FROM redirects WHERE source = ?")[0])
+            return UrlVersion(
+                kind, *rows("SELECT status, target FROM redirects WHERE source = ?")[0]
+            )
         if kind == "skip":
-            return Version(
+            return UrlVersion(
                 kind, *rows("SELECT status, NULL, reason, detail FROM skips WHERE id = ?")[0]
             )
         (page,) = rows(
@@ -82,16 +84,16 @@ class CurrentVersions:
             " headings, text, boilerplate, heading_ids, fragments"
             " FROM pages JOIN texts USING (id) WHERE id = ?"
         )
-        return Version(kind, *page)._replace(
+        return UrlVersion(kind, *page)._replace(
             flaws=flaws_text(dict(rows("SELECT reason, count FROM flaws WHERE page = ?"))),
             links=rows(
                 "SELECT target, anchor, flags, count FROM links WHERE source = ? ORDER BY 1, 2, 3"
             ),
         )
 
-    def put(self, url: int, version: Version, receipt: Receipt) -> None:
+    def put(self, url: int, version: UrlVersion, details: CaptureDetails) -> None:
         """Store a URL that has nothing current."""
-        status, (fetched_at, digest, *validators) = version.status, receipt
+        status, (fetched_at, digest, *validators) = version.status, details
         if version.kind == "redirect":
             redirect = (url, version.target, status, fetched_at)
             self._execute("INSERT INTO redirects VALUES (?, ?, ?, ?)", redirect)
@@ -106,15 +108,15 @@ class CurrentVersions:
             )
             self._put_content(url, version)
 
-    def redate(self, url: int, kind: Kind, receipt: Receipt) -> None:
-        """Give the current version the receipt of a newer capture with the same digest."""
+    def redate(self, url: int, kind: Kind, details: CaptureDetails) -> None:
+        """Give the current version the details of a newer capture with the same digest."""
         if kind == "page":
             sql = "UPDATE pages SET fetched_at = ?, digest = ?, etag = ?, last_modified = ?"
-            self._execute(f"{sql} WHERE id = ?", (*receipt, url))
+            self._execute(f"{sql} WHERE id = ?", (*details, url))
         else:
             key = "source" if kind == "redirect" else "id"
             sql = f"UPDATE {kind}s SET fetched_at = ? WHERE {key} = ?"
-            self._execute(sql, (receipt.fetched_at, url))
+            self._execute(sql, (details.fetched_at, url))
 
     def remove(self, url: int, kind: Kind) -> bool:
         """Say whether what was removed was a page, and no alias of another."""
@@ -128,7 +130,7 @@ class CurrentVersions:
         gone = self._execute("DELETE FROM pages WHERE id = ? RETURNING copy_of", (url,))
         return gone.fetchall() == [(None,)]
 
-    def _put_content(self, url: int, page: Version) -> None:
+    def _put_content(self, url: int, page: UrlVersion) -> None:
         texts = (page.headings, page.text, page.boilerplate, page.heading_ids, page.fragments)
         self._execute("INSERT INTO texts VALUES (?, ?, ?, ?, ?, ?)", (url, *texts))
         if page.flaws and page.flaws != _NO_FLAWS:
@@ -162,11 +164,11 @@ class EarlierVersions:
         ).fetchall()
         return rows[0] if rows else None
 
-    def add_capture(self, url: int, version: int | None, receipt: Receipt) -> None:
-        row = (url, receipt.fetched_at, version, receipt.digest)
+    def add_capture(self, url: int, version: int | None, details: CaptureDetails) -> None:
+        row = (url, details.fetched_at, version, details.digest)
         self._execute("REPLACE INTO earlier_captures VALUES (?, ?, ?, ?)", row)
 
-    def add_version(self, url: int, version: Version, fingerprint: int) -> int:
+    def add_version(self, url: int, version: UrlVersion, fingerprint: int) -> int:
         """Return a version's id, storing it unless the URL has given it before."""
         if known := self._find(url, fingerprint):
             return known
@@ -177,7 +179,7 @@ class EarlierVersions:
         self._connection.executemany(sql, version.links)
         return number
 
-    def retire(self, url: int, version: Version, fingerprint: int, successor: int) -> None:
+    def retire(self, url: int, version: UrlVersion, fingerprint: int, successor: int) -> None:
         """Take in a version that is current no more; let go of one that is current again."""
         sql = "SELECT 1 FROM earlier_captures WHERE url = ? AND version IS NULL LIMIT 1"
         if self._execute(sql, (url,)).fetchall():

@@ -1,0 +1,148 @@
+"""Where each capture goes: a URL's newest is current, and the others are kept beside it."""
+
+import sqlite3
+from typing import NamedTuple
+
+from tophits.common.records import Page, Record, Skip
+from tophits.store.aliases import AliasTracker
+from tophits.store.runs import RunLog
+from tophits.store.url_versions import (
+    CaptureDetails,
+    CurrentVersions,
+    EarlierVersions,
+    Kind,
+    UrlVersion,
+)
+
+_NEWEST = """
+SELECT 'page', fetched_at, digest, NULL, NULL FROM pages WHERE id = ?1
+UNION ALL SELECT 'redirect', fetched_at, NULL, NULL, NULL FROM redirects WHERE source = ?1
+UNION ALL SELECT 'skip', fetched_at, NULL, reason, status FROM skips WHERE id = ?1
+"""
+
+
+class NewestCapture(NamedTuple):
+    """A URL's newest capture. A failure says nothing of what was there, and has no history."""
+
+    kind: Kind
+    details: CaptureDetails
+    is_failure: bool
+
+
+class CaptureLog:
+    """Files each capture as the current one or an earlier one, and keeps aliases right."""
+
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self._execute = connection.execute
+        self._aliases, self._run = AliasTracker(connection), RunLog(connection)
+        self._current, self._earlier = CurrentVersions(connection), EarlierVersions(connection)
+        sql = "SELECT count(*) FROM pages WHERE copy_of IS NULL"
+        self.page_count: int = self._execute(sql).fetchone()[0]
+
+    def confirm(self, url: int, fetched_at: str) -> None:
+        newest = self.newest(url)
+        if newest and newest.kind == "page" and fetched_at > newest.details.fetched_at:
+            self._earlier.add_capture(url, None, newest.details)
+            self._execute("UPDATE pages SET fetched_at = ? WHERE id = ?", (fetched_at, url))
+            self._run.note_capture(fetched_at)
+
+    def add(
+        self, url: int, record: Record, version: UrlVersion, newest: NewestCapture | None
+    ) -> bool:
+        """Store a record, whose rows are `version`, and say whether it is now current."""
+        held = newest.details.fetched_at if newest else ""
+        date = record.fetched_at or max(self._run.now(), held)
+        details = CaptureDetails(date)
+        if isinstance(record, Page):
+            details = CaptureDetails(date, record.digest, record.etag, record.last_modified)
+        if newest is None:
+            self._replace(url, record.url, None, version, details)
+            self._run.note_capture(date)
+            return True
+        current = self._current.get(url, newest.kind)
+        is_same = version == current or version.fingerprint() == current.fingerprint()
+        is_repeat = is_same and details.digest == newest.details.digest
+        if is_repeat and (date == held or not record.fetched_at):
+            return True
+        if newest.is_failure:
+            if date < held and is_failure(record):
+                return False
+            self._replace(url, record.url, newest.kind, version, details)
+        elif date < held:
+            self._file_earlier(url, record, newest, None if is_same else version, details)
+            return False
+        else:
+            if date > held:
+                self._earlier.add_capture(url, None, newest.details)
+            if not is_same:
+                self._earlier.retire(url, current, current.fingerprint(), version.fingerprint())
+            if is_repeat:
+                self._current.redate(url, newest.kind, details)
+            else:
+                self._replace(url, record.url, newest.kind, version, details, is_same=is_same)
+        self._run.note_capture(date, is_new=date != held)
+        return True
+
+    def _file_earlier(
+        self,
+        url: int,
+        record: Record,
+        newest: NewestCapture,
+        version: UrlVersion | None,
+        details: CaptureDetails,
+    ) -> None:
+        """Keep a capture that is older than the newest; a `version` of None is the current one."""
+        rival = self._earlier.at(url, details.fetched_at)
+        if rival and says_less(record, rival[0] or newest.kind):
+            return
+        number = self._earlier.add_version(url, version, version.fingerprint()) if version else None
+        if rival and rival[1:] == (number, details.digest):
+            return
+        self._earlier.add_capture(url, number, details)
+        if rival and rival[1]:
+            self._earlier.discard_unused(url, rival[1])
+        self._run.note_capture(details.fetched_at, is_new=not rival)
+
+    def _replace(
+        self,
+        url: int,
+        name: str,
+        old: Kind | None,
+        version: UrlVersion,
+        details: CaptureDetails,
+        *,
+        is_same: bool = False,
+    ) -> None:
+        was_page, is_page = old == "page", version.kind == "page"
+        affected = self._aliases.affected(url, name) if was_page or is_page else set()
+        if old:
+            self.page_count -= self._current.remove(url, old)
+        self._current.put(url, version, details)
+        moved = self._aliases.settle(affected)
+        self.page_count += is_page + sum(moved.values())
+        for changed in moved.keys() | (() if is_same else (url,)):
+            self._execute("INSERT OR IGNORE INTO changed_urls VALUES (?)", (changed,))
+
+    def newest(self, url: int) -> NewestCapture | None:
+        rows = self._execute(_NEWEST, (url,)).fetchall()
+        if not rows:
+            return None
+        kind, fetched_at, digest, reason, status = rows[0]
+        failed = kind == "skip" and not is_deletion(reason, status) and not self._earlier.exist(url)
+        return NewestCapture(kind, CaptureDetails(fetched_at or "", digest), failed)
+
+
+def is_deletion(reason: str | None, status: int | None) -> bool:
+    """Say whether a skip shows that nothing is at its URL."""
+    return status in (404, 410) or reason == "soft-404"
+
+
+def is_failure(record: Record) -> bool:
+    return isinstance(record, Skip) and not is_deletion(record.reason, record.status)
+
+
+def says_less(record: Record, rival: Kind) -> bool:
+    """Of two captures in one second, prefer a page with text: a WAT file's has none."""
+    if rival == "page":
+        return not (isinstance(record, Page) and record.text)
+    return rival == "redirect" and isinstance(record, Skip)
