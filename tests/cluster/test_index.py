@@ -15,7 +15,7 @@ from tophits.cluster.runner import DaskRunner
 from tophits.cluster.tasks import TaskRunner
 from tophits.common.partitions import LOCAL
 from tophits.config.index import IndexSettings
-from tophits.index.topics import fitting, weights
+from tophits.index.topics import anchor_topics, weights
 from tophits.index.topics.entries import Entries, PartitionedTensor
 
 
@@ -58,7 +58,7 @@ def test_each_solver_finds_the_local_factors_over_partitions(client, tmp_path, s
     runner = DaskRunner(TaskRunner(client, client.scheduler.address, 120), str(tmp_path), 50)
     entries = Entries(*whole.coords, whole.values)
     ours, theirs = (
-        fitting.fit(PartitionedTensor(each.partitioned([entries]), whole.shape), settings)
+        anchor_topics.fit(PartitionedTensor(each.partitioned([entries]), whole.shape), settings)
         for each in (runner, LOCAL)
     )
 

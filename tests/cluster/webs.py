@@ -84,7 +84,12 @@ def contents(path):
         # The compressor does not always make the same bytes of the same text.
         connection.create_function("unpacked", 1, zlib.decompress)
         assert connection.execute("PRAGMA foreign_key_check").fetchall() == []
-        return {name: sorted(connection.execute(sql)) for name, sql in _CONTENTS.items()}
+        # A record without a date gets the moment of its import.
+        connection.create_function("dated", 1, lambda at: at if at and at < "2024" else "")
+        return {
+            name: sorted(connection.execute(sql.replace("fetched_at", "dated(fetched_at)")))
+            for name, sql in _CONTENTS.items()
+        }
 
 
 def assert_same_index(path, expected):

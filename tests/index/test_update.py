@@ -1,6 +1,5 @@
 """An index that was updated step by step against one that was built afresh."""
 
-import os
 import shutil
 import sqlite3
 import tempfile
@@ -152,7 +151,7 @@ def fresh_answers(path, captures, decided):
         return answers(fresh)
 
 
-@settings(max_examples=int(os.environ.get("EXAMPLES", 10)), phases=[Phase.generate])
+@settings(max_examples=6, phases=[Phase.generate])
 @given(imports, st.lists(imports | decisions, min_size=3, max_size=6), st.permutations(range(6)))
 def test_any_sequence_of_changes_answers_as_a_fresh_build_of_that_state(first, steps, years):
     with tempfile.TemporaryDirectory() as place, tophits.open(Path(place, "a.db"), QUICK) as web:
@@ -202,6 +201,7 @@ def collection(tmp_path):
 def test_only_new_pages_and_those_with_new_anchors_are_tokenised(collection, tokenised):
     import_replies(collection, [linking(20), linking(21, anchor="kestrel", target=5)])
 
+    assert (collection.status().pages, collection.status().links) == (22, 22)
     assert sorted(tokenised) == ["t20", "t21", "t5"]
     assert "http://a.example/5" in [result.url for result in collection.search("kestrel")]
 

@@ -7,7 +7,6 @@ from functools import reduce
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
-from dask.sizeof import sizeof
 
 from tophits.cluster.scratch import ScratchFile, write_values
 from tophits.cluster.tasks import Future, Opaque, TaskRunner
@@ -130,15 +129,10 @@ def _summed(group: list[_Stored], function: Callable[..., R], *shared: Any) -> R
 
 
 def _held(group: list[_Stored], load: Callable[..., object], *shared: Any) -> Opaque:
-    size = 0
-
-    def partitions() -> Iterator[Any]:
-        nonlocal size
-        for partition in map(_read, group):
-            size += sizeof(partition)
-            yield partition
-
-    return Opaque(load(partitions(), *shared), size)
+    shard = load(map(_read, group), *shared)
+    arrays: list[pickle.PickleBuffer] = []  # found without being copied
+    rest = pickle.dumps(shard, pickle.HIGHEST_PROTOCOL, buffer_callback=arrays.append)
+    return Opaque(shard, len(rest) + sum(array.raw().nbytes for array in arrays))
 
 
 def _total(*terms: Any) -> Any:
