@@ -81,6 +81,8 @@ def test_senses_need_a_query_and_say_when_there_are_too_few_pages(tmp_path):
     collection = of_pages(tmp_path, senses_of_mercury())
 
     assert "too few" in collection.communities("outboard").notes[0]
+    mended = collection.communities("mercuyr")
+    assert (len(mended), mended.notes) == (3, ("Showing the communities of “mercury”.",))
     assert collection.communities("zebra").notes == ("No page matches the query.",)
     assert collection.communities("mercury", plain=True).method == "svd"
     with pytest.raises(tophits.UsageError, match="Give a query"):
@@ -105,7 +107,7 @@ def test_similar_pages_come_from_words_or_links_and_best_from_both(tmp_path):
 
     for name in ("https://own.example/", "own.example"):
         found = collection.related(name)
-        assert [near.node for near in found.similar] == [
+        assert [near.node for near in found.similar[:3]] == [
             name.replace("own", other) for other in ("both", "words", "links")
         ]
     assert found.to_csv().splitlines()[1].startswith("similar,both.example,1")

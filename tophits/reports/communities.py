@@ -27,6 +27,7 @@ from tophits.reports.topics import members
 from tophits.search.baseset import base_set_of
 from tophits.search.neighbourhood import with_relevance
 from tophits.search.query import parse
+from tophits.search.spelling import interpret
 
 COMMUNITY_METHODS = ("senses", "svd", "removal")
 _DESCRIBED_AUTHORITIES = 30
@@ -99,9 +100,13 @@ def find_communities(
         return _by_links(index, _whole_graph(index, level), method, count, size)
     if level not in (None, "page"):
         raise UsageError("A query's communities are made of pages; leave out the level.")
+    meant = interpret(index, query).corrected
     if method == "senses":
-        return _by_senses(index, query, settings, count, size)
-    return _by_links(index, _query_graph(index, query, settings), method, count, size)
+        found = _by_senses(index, meant or query, settings, count, size)
+    else:
+        found = _by_links(index, _query_graph(index, meant or query, settings), method, count, size)
+    notes = (f"Showing the communities of “{meant}”.",) if meant else ()
+    return replace(found, query=valid_text(query), notes=(*notes, *found.notes))
 
 
 def _by_senses(

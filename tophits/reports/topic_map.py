@@ -33,7 +33,7 @@ class Link:
 
 @dataclass(frozen=True)
 class MapNode:
-    """A node, the `topic` in which it has the largest part, and its value of the map's tag."""
+    """A node, its main `topic`, and its value of the map's tag."""
 
     node: str
     title: str
@@ -91,7 +91,7 @@ def topic_map(index: Index, count: int | None, topic: int | None, colour: str | 
         chosen, total = np.sort(leading(own, count)), len(leading(own, None))
         chosen = chosen[best_first(ranks[chosen])]
     keys, colour, values = _tag_values(index, colour)
-    main = [int(row.argmax()) + 1 if row.any() else None for row in parts[chosen].toarray()]
+    main = _main_topics(index, stored, chosen, parts)
     named = node_scores(index, level, chosen, ranks[chosen])
     tags = [values[site] for site in main_sites(index, level)[chosen].tolist()]
     rows = zip(named, main, tags, strict=True)
@@ -126,6 +126,19 @@ def _parts(stored: StoredTopics, size: int) -> csr_array:
         for role in (stored.authorities, stored.hubs)
     )
     return authorities + hubs
+
+
+def _main_topics(
+    index: Index, stored: StoredTopics, nodes: Array, parts: csr_array
+) -> list[int | None]:
+    """Return the subject of most of each node's pages, or else the topic of its largest part."""
+    scores = parts[nodes].toarray()
+    if stored.are_subjects:
+        pages = np.flatnonzero(stored.main_topic >= 0)
+        cells = index.groups(stored.facts.level)[pages], stored.main_topic[pages]
+        counts = csr_array((np.ones(len(pages)), cells), shape=parts.shape)[nodes].toarray()
+        scores = counts + scores / (1 + scores)
+    return [int(row.argmax()) + 1 if row.any() else None for row in scores]
 
 
 def _tag_values(index: Index, key: str | None) -> tuple[list[str], str | None, list[str | None]]:

@@ -14,8 +14,8 @@ from tophits.index.links.nodes import NodeState
 from tophits.index.reader import Index
 from tophits.index.text.fields import TextField
 from tophits.search.matching import Matches
-from tophits.search.query import parse
 from tophits.search.scoring import Scored, relative, text_scores
+from tophits.search.spelling import read_query
 
 # An authority must be about the query, while any page can vouch for one.
 _AUTHORITY_POWER, _LEAST_AUTHORITY, _LEAST_HUB = 4, 1e-4, 0.1
@@ -109,8 +109,8 @@ def base_set(matches: Matches, text: Scored, settings: SearchSettings) -> BaseSe
 
 
 def base_set_of(index: Index, query: str, settings: SearchSettings) -> BaseSet:
-    """Return the base set of a query as it was typed."""
-    matches = Matches(index, parse(query, index.analyser))
+    """Return the base set of a query with its slips mended, as a search would."""
+    matches = read_query(index, query)
     return base_set(matches, text_scores(matches), settings)
 
 

@@ -36,14 +36,15 @@ def map_page(request: Request) -> Response:
 def topics_page(request: Request) -> Response:
     asked = api.TOPICS.read(request)
     found = api.TOPICS.ask(request, **({"size": _CARD_SIZE} | asked))
-    return render(request, "topics", asked=asked, found=found)
+    page, unit = "trends" if found.over else "topics", api.STATUS.ask(request).trend_unit
+    return render(request, page, asked=asked, found=found, unit=unit)
 
 
 def topic_page(request: Request) -> Response:
     """Show one topic: its terms, authorities and hubs, and a page of its members."""
-    found = api.TOPICS.ask(request, size=_TOPIC_SIZE)
+    found = api.TOPICS.ask(request, size=_TOPIC_SIZE, over=api.STATUS.ask(request).trend_unit)
     topic = next((t for t in found if str(t.number) == request.path_params["number"]), None)
-    if topic is None:
+    if topic is None or topic.number > found.total:
         raise NotFoundError(f"There is no such topic; the collection has {found.total}.")
     asked = api.MEMBERS.read(request, without="topic")
     drawn = api.MAP.ask(request, topic=topic.number, n=_TOPIC_SIZE)
