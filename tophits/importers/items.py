@@ -9,6 +9,7 @@ from tophits.common.escaping import printable, valid_text
 from tophits.common.records import Edge, Record, Skip
 from tophits.common.urls import node_name
 from tophits.common.workers import WorkerJob, WorkerPool
+from tophits.store.bulk import EdgeColumns
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,14 @@ class FolderListing:
     skips: tuple[Skip, ...]
 
 
-Item: TypeAlias = Record | Edge | ListedNode | FolderListing | Problem | Note
+@dataclass(frozen=True)
+class EdgeBatches:
+    """Edges that were read elsewhere, and are fetched a batch at a time."""
+
+    batches: Iterator[EdgeColumns]
+
+
+Item: TypeAlias = Record | Edge | EdgeBatches | ListedNode | FolderListing | Problem | Note
 #: Readers leave slow parsing as jobs, so that it can run in other processes.
 Scan: TypeAlias = Iterator[Item | WorkerJob[Item]]
 

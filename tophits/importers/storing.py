@@ -13,7 +13,15 @@ from tophits.common.formatting import counted
 from tophits.common.progress import OnProgress, Progress
 from tophits.common.records import Edge, Page, Redirect, Skip
 from tophits.importers.folders import missing_file
-from tophits.importers.items import FolderListing, Item, ItemSources, ListedNode, Note, Problem
+from tophits.importers.items import (
+    EdgeBatches,
+    FolderListing,
+    Item,
+    ItemSources,
+    ListedNode,
+    Note,
+    Problem,
+)
 from tophits.importers.report import ImportReport
 from tophits.store import imported
 from tophits.store.database import transaction, writing
@@ -85,6 +93,11 @@ class ImportRun:
         for item in batch:
             if isinstance(item, Edge):
                 edges.append(item)
+            elif isinstance(item, EdgeBatches):
+                for columns in item.batches:
+                    self._writer().stage_edge_columns(columns)
+                    self._edges += len(columns.rows)
+                    self._show_progress()
             elif isinstance(item, ListedNode):
                 nodes.append(item.name)
             elif isinstance(item, FolderListing):
