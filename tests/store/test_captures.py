@@ -18,7 +18,8 @@ from tophits.store.writer import RecordWriter
 
 @pytest.mark.parametrize("files", [(THEN, NOW), (NOW, THEN)], ids=["in order", "newest first"])
 def test_the_later_capture_is_current_and_the_earlier_is_seen_as_of_its_time(tmp_path, files):
-    web = imported(tmp_path, *files)
+    web = imported(tmp_path, *files, [capture("once", 2004, "Once", [("old", "pagers")])])
+    assert web.audit().counts["broken-link"] == 1
     assert (found(web, "ring"), found(web, "beep")) == (["http://new.example/"], [])
 
     web.index(as_of="2005")
@@ -29,6 +30,7 @@ def test_the_later_capture_is_current_and_the_earlier_is_seen_as_of_its_time(tmp
     assert web.rank(n=1)[0].node == "http://old.example/"
     assert [to.node for to in web.profile("http://fan.example/").links_to] == [result.url]
     assert "http://new.example/" not in web.graph().labels
+    assert web.audit().counts.get("broken-link", 0) == 0
     assert (web.status().as_of, web.status().skipped) == ("2005", {"http-404": 1})
 
     web.index()

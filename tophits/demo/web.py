@@ -50,7 +50,7 @@ def read_web() -> dict[str, HttpReply]:
 
 def read_sites() -> dict[str, dict[str, str]]:
     """Return the text at each path of each host."""
-    sites = {}
+    sites: dict[str, dict[str, str]] = {}
     for file in sorted(files("tophits.demo").joinpath("sites").iterdir(), key=str):
         sites |= yaml.safe_load(file.read_text(encoding="utf-8"))
     return sites
@@ -58,7 +58,7 @@ def read_sites() -> dict[str, dict[str, str]]:
 
 def replies(sites: dict[str, dict[str, str]]) -> dict[str, HttpReply]:
     """Return the reply at each URL of these sites."""
-    web = {}
+    web: dict[str, HttpReply] = {}
     for host, texts in sites.items():
         menu = _menu(texts)
         web |= {f"http://{host}{path}": _reply(path, text, menu) for path, text in texts.items()}

@@ -4,6 +4,7 @@ import sqlite3
 from collections.abc import Iterable
 
 from tophits.common.records import Edge, Record, Redirect, Skip
+from tophits.store.bulk import EdgeColumns, stage_edge_columns
 from tophits.store.captures import CaptureLog, is_failure, says_less
 from tophits.store.ids import IdCache
 from tophits.store.runs import forget_derived
@@ -75,6 +76,11 @@ class RecordWriter:
         urls, anchors = self._urls, self._anchors
         rows = [(urls[s], urls[t], anchors[a], flags, weight) for s, t, a, flags, weight in edges]
         self._connection.executemany("INSERT INTO temp.edges VALUES (?, ?, ?, ?, ?)", rows)
+
+    def stage_edge_columns(self, edges: EdgeColumns) -> None:
+        """As `stage_edges`, and several times faster."""
+        self.stage_edges(())
+        stage_edge_columns(self._connection, edges, self._urls, self._anchors)
 
     def store_edges(self) -> None:
         """Sum the staged rows that agree into links, which replace any with the same key."""

@@ -44,7 +44,7 @@ def fit_periods(tensor: SparseTensor, shares: Array) -> DatedFactors:
         for at, size in zip(coords, tensor.shape, strict=True)
     ]
     merged = _merged_topics(tensor, shares)
-    pages = _rows_to_one(shares @ (merged > 0).T).astype(np.float32)
+    pages: Array = _rows_to_one(shares @ (merged > 0).T).astype(np.float32)
     for _ in range(_ROUNDS):
         # Whole pages teach, or one topic would take over the words and links that all have.
         taught = pages[coords[0]] * values
@@ -91,7 +91,8 @@ def past_topics(tensor: SparseTensor, shares: Array, is_past: Array) -> Array:
     is_known = shares.any(axis=1)
     bar = _FOREIGN * (np.median(likeness[is_known]) if is_known.any() else 0.5)
     weights = csr_array((tensor.values, (page, period)), tensor.shape[::3])
-    left, groups = np.flatnonzero(is_past & (likeness < bar)), []
+    left = np.flatnonzero(is_past & (likeness < bar))
+    groups: list[Array] = []
     for _ in range(2 * _MOST_PAST_TOPICS):
         if len(left) < _LEAST_PAGES or len(groups) == _MOST_PAST_TOPICS:
             break

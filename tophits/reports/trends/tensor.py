@@ -112,8 +112,9 @@ class _VersionReader:
                 for stem, count in stems.items()
                 if stem_spread[stem] > 1
             }
-            own, best = self.node(page.id, page.url), Counter(scores).most_common(_TERMS_PER_PAGE)
-            weights = {(own, self._term(stem)): score for stem, score in best}
+            own = self.node(page.id, page.url)
+            best = heapq.nlargest(_TERMS_PER_PAGE, scores, key=scores.__getitem__)
+            weights = {(own, self._term(stem)): scores[stem] for stem in best}
             cited = {key: _LINK * n * rarity[node_spread[key[0]]] for key, n in cited.items()}
             said, linked = sum(weights.values()), sum(cited.values())
             scale = said / linked if 0 < said < linked else 1
