@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 
-from isal import igzip_lib, isal_zlib
+from isal import isal_zlib
 
 from tophits.common import limits
 from tophits.common.records import Record, Redirect, Skip
@@ -70,7 +70,7 @@ def _read_body(response: ResponseFacts, body: bytes) -> Record:
     """Go by the first bytes where they are plain, since servers mislabel files."""
     kind = _media_type(response.headers)
     if body.startswith(_GZIP) and kind in ("text/html", _XHTML):  # compressed twice, or unannounced
-        with suppress(igzip_lib.IsalError):
+        with suppress(isal_zlib.error):  # type: ignore[arg-type]
             body = isal_zlib.decompressobj(31).decompress(body, limits.PAGE_BYTES + 1)
         if len(body) > limits.PAGE_BYTES:
             return response.skip("too-large", f"over {limits.PAGE_BYTES >> 20} MiB")
