@@ -103,7 +103,7 @@ class Collection:
         with reserved(self.path):
             report = self._backend.crawl(listed(seeds), chosen, on_progress)
             if index and report.ended != "interrupted":
-                self._backend.update(self.config, on_progress)
+                self.index(update=True, on_progress=on_progress)
         return report
 
     def import_files(
@@ -127,7 +127,7 @@ class Collection:
         with reserved(self.path):
             report = self._backend.import_files(listed(files), base_url, options, on_progress)
             if index:
-                self._backend.update(self.config, on_progress)
+                self.index(update=True, on_progress=on_progress)
         return report
 
     def import_data(
@@ -140,13 +140,19 @@ class Collection:
         with reserved(self.path):
             report = import_data(self.path, data, options, on_progress)
             if index:
-                self._backend.update(self.config, on_progress)
+                self.index(update=True, on_progress=on_progress)
         return report
 
-    def index(self, *, on_progress: OnProgress = silent, **settings: Any) -> IndexReport:
-        """Rebuild the text index, graphs, PageRank and topics; takes `rank` settings too."""
+    def index(
+        self, *, update: bool = False, on_progress: OnProgress = silent, **settings: Any
+    ) -> IndexReport:
+        """Rebuild the text index, graphs, PageRank and topics; takes `rank` settings too.
+
+        With `update`, as after a crawl, the last build's settings hold and its work is reused.
+        """
+        build = self._backend.update if update else self._backend.rebuild
         with reserved(self.path):
-            return self._backend.rebuild(for_indexing(self.config, settings), on_progress)
+            return build(for_indexing(self.config, settings), on_progress)
 
     def status(self, *, n: int = 10) -> Status:
         """Count what is stored, and list `n` each of the top hosts, skips and broken links."""
@@ -552,7 +558,7 @@ class Collection:
             with self._readers.connection() as connection:
                 is_indexed = index_tables.fact(connection, "build") is not None
             if editor.moves_pages and is_indexed:
-                self._backend.update(self.config, on_progress)
+                self.index(update=True, on_progress=on_progress)
         with self._readers.connection() as connection, self._index_if_any(connection) as index:
             changed = describe_sites(connection, index, list(dict.fromkeys(editor.changed)))
         return Sites(changed, len(changed), tuple(editor.notes))

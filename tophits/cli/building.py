@@ -110,6 +110,7 @@ def import_command(
 
 
 @options.command("index", cluster=True)
+@click.option("--update", is_flag=True, help="Reuse the last build, as a crawl or import does.")
 @options.setting_options(IndexSettings)
 @options.setting_options(RankSettings)
 @quiet_option
@@ -175,7 +176,7 @@ def _reserve(collection: Collection) -> None:
 def _finish(collection: Collection, report: Any, output: str, *, index: bool, quiet: bool) -> None:
     """Index if asked to, and print what has not been printed."""
     with meter(quiet=quiet) as progress:
-        built = collection.index(on_progress=progress) if index else None
+        built = collection.index(update=True, on_progress=progress) if index else None
     visits = getattr(report, "refreshed", None)
     has_news = built and visits and visits.changed + visits.unchanged + visits.gone
     changes = collection.changes(n=3) if has_news else None
