@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from tophits.cli import options
+from tophits.cli.history import print_trends
 from tophits.cli.meter import meter
 from tophits.cli.output import heading, show, styled, table
 from tophits.collection import Collection
@@ -31,6 +32,9 @@ _size_option = click.option(
 @options.command("topics", takes_query=True)
 @options.query_argument
 @click.option("--host", metavar="HOST", help="List the topics that a host or page takes part in.")
+@click.option(
+    "--over", type=click.Choice(["year", "month"]), help="Show each topic's strength over time."
+)
 @options.count_option(0, "topics; 0 for all")
 @_size_option
 @click.option(
@@ -53,8 +57,11 @@ def topics_command(
 ) -> None:
     """List the topics, or the best ones for a query."""
     if stability is None:
-        show(collection.topics(size=_size(size, output), **request), output, print_topics)
+        as_text = print_trends if request["over"] else print_topics
+        show(collection.topics(size=_size(size, output), **request), output, as_text)
         return
+    if request["over"]:
+        raise UsageError("Ask for --stability or for --over, not for both.")
     if request["query"] is not None or request["host"] is not None:
         raise UsageError("Stability is measured for all topics; leave out the query and host.")
     with meter() as report:
@@ -66,9 +73,8 @@ def topics_command(
 @options.query_argument
 @click.option(
     "--method",
-    type=click.Choice(["svd", "removal"]),
-    default="svd",
-    help="By singular vectors, or by removing each core in turn.  [default: svd]",
+    type=click.Choice(["senses", "svd", "removal"]),
+    help="A query's senses (its default), singular vectors, or removing each core in turn.",
 )
 @options.level_option(None, "What the nodes are; hosts, if several were crawled.")
 @options.count_option(5, "communities")

@@ -1,18 +1,31 @@
-"""Answering a query from the TOPHITS factors."""
+"""Answering a query from the topics."""
 
 import numpy as np
 
 from tophits.common.arrays import Array, best_first
+from tophits.common.formatting import counted
 from tophits.config.index import Level
 from tophits.index.links.nodes import NodeState
 from tophits.index.reader import Index
-from tophits.index.topics.stored import stored_topics
+from tophits.index.topics.stored import SparseFactors, stored_topics
 from tophits.index.tucker_query import tucker_parts
+from tophits.search.authority import site_relevance
 from tophits.search.matching import Matches
-from tophits.search.scoring import Scored
+from tophits.search.scores import Scored, relative
 
 NO_TOPIC = "The query's words are in no topic; `tophits search --method best` finds them anywhere."
 _RAREST = 2
+_WEAK = 0.05
+# So many of the best matches say which subjects a query is about, by their scores to this power.
+_VOTERS, _SAY = 2000, 6
+_LEAST_SHARE = 0.01
+# A result is the product of these, each to its power: its text score, its own standing in the
+# subject, its host's, its depth in its site, and its place among the results from that site.
+_TEXT, _PAGE, _NODE, _DEPTH, _TURN = 3, 0.1, 0.4, -0.4, -0.5
+# Added to a standing, so that a good match outside the subject is still a result.
+_NO_STANDING = 0.01
+# A match is weak if the best subject has less than this share, or rests on fewer pages than this.
+_WEAK_SHARE, _FEW_PAGES, _FEW_OF_TOPIC = 1 / 3, 10, 0.05
 
 
 def topic_matches(matches: Matches) -> Array:
@@ -20,45 +33,116 @@ def topic_matches(matches: Matches) -> Array:
     topics = stored_topics(matches.index)
     if not topics.are_subjects:
         return topics.matches(matches.query.text)
-    shares = matches.bm25f**4 @ topics.shares(matches.nodes)
-    found: Array = shares / (shares.sum() or 1)
-    return found
+    return _subject_shares(matches)
 
 
 def weak_match(matches: Matches, weights: Array) -> list[str]:
-    """Return a warning if no topic is really about the query."""
-    return []
+    """Return a warning if some topic matches the query, but none is really about it."""
+    reason = None
+    if weights.any() and stored_topics(matches.index).are_subjects:
+        reason = _weak_subject_match(matches, weights)
+    elif 0 < (best := abs(weights).max(initial=0.0)) < _WEAK:
+        reason = f"its words score only {best:.3f} in the best topic"
+    advice = "`tophits search --method best` finds them anywhere"
+    return [f"This is a weak match: {reason}; {advice}."] if reason else []
 
 
 def blended_scores(matches: Matches, *, hubs: bool) -> Scored:
-    """Score nodes by Σ (q·w) v, or with u for hubs. A host is shown by its best matching page."""
-    index = matches.index
-    topics = stored_topics(index)
-    weights, level = topic_matches(matches), topics.facts.level
-    if topics.facts.solver == "tucker":
-        return _tucker_scores(matches, tucker_parts(index, weights, hubs=hubs), level)
+    """Score pages by their standing, as authorities or hubs, in the topics of a query."""
+    topics, weights = stored_topics(matches.index), topic_matches(matches)
+    if not weights.any():
+        return Scored(np.zeros(0, int), np.zeros(0), {}, [NO_TOPIC])
     if topics.are_subjects:
-        level, vectors = "page", topics.page_hubs if hubs else topics.page_authorities
+        scored = _subject_scores(matches, weights, hubs=hubs)
     else:
-        vectors = topics.hubs if hubs else topics.authorities
-    scores = vectors.blended(weights, index.size(level))
-    nodes = np.flatnonzero(scores > 0)
-    if not len(nodes):
-        return Scored(nodes, np.zeros(0), {}, [NO_TOPIC])
-    signals = {}
-    for topic in best_first(abs(weights), int(np.count_nonzero(weights))).tolist():
-        at, values = vectors.of(topic)
-        signals[f"topic {topic + 1}"] = np.bincount(at, values * weights[topic], len(scores))[nodes]
-    pages = nodes if level == "page" else _representatives(matches, level)[nodes]
-    return Scored(pages, scores[nodes], signals).only(matches.allowed(pages))
+        scored = _factor_scores(matches, weights, hubs=hubs)
+    scored.notes += weak_match(matches, weights) if len(scored.nodes) else [NO_TOPIC]
+    return scored
 
 
-def _tucker_scores(matches: Matches, parts: dict[int, Array], level: Level) -> Scored:
-    scores = sum(parts.values(), np.zeros(matches.index.size(level)))
-    nodes = np.flatnonzero(scores > 1e-9)
-    if not len(nodes):
-        return Scored(nodes, np.zeros(0), {}, [NO_TOPIC])
-    signals = {f"topic {topic + 1}": part[nodes] for topic, part in parts.items()}
+def _subject_shares(matches: Matches) -> Array:
+    """Return each subject's share of the best matches; a site's pages divide one site's say."""
+    index, best = matches.index, best_first(matches.bm25f, _VOTERS)
+    pages, say = matches.nodes[best], relative(matches.bm25f[best]) ** _SAY
+    shares = stored_topics(index).shares(pages)
+    say, sites = say * shares.any(axis=1), index.groups("site")[pages]
+    say /= np.sqrt(np.bincount(sites, say)[sites].clip(min=1))
+    votes: Array = say @ shares
+    return votes / (votes.sum() or 1)
+
+
+def _weak_subject_match(matches: Matches, shares: Array) -> str | None:
+    """Say why no subject is really about a query, or nothing if one is."""
+    topics, best = stored_topics(matches.index), int(shares.argmax())
+    if shares[best] < _WEAK_SHARE:
+        return f"its words are spread over many topics, and the best has {shares[best]:.0%} of them"
+    pages, size = (
+        np.count_nonzero(topics.main_topic[matches.nodes] == best),
+        topics.facts.pages[best],
+    )
+    if pages < min(_FEW_PAGES, _FEW_OF_TOPIC * size):
+        return f"its words are on only {pages} of the best topic's {counted(size, 'page')}"
+    return None
+
+
+def _subject_scores(matches: Matches, shares: Array, *, hubs: bool) -> Scored:
+    """Score the stored pages that match: by their words, times their standing in the subjects."""
+    index, topics = matches.index, stored_topics(matches.index)
+    stored = index.array("page.state")[matches.nodes] == NodeState.FETCHED
+    pages, text = matches.nodes[stored], relative(matches.bm25f[stored])
+    depth, sites = index.array("page.depth")[pages], index.groups("site")[pages]
+    asked, level = np.flatnonzero(shares >= _LEAST_SHARE * shares.max()), topics.facts.level
+    own = topics.page_hubs if hubs else topics.page_authorities
+    parts = shares[asked] * _relative_scores(own, asked, pages, index.size()) ** _PAGE
+    if level != "page":
+        holders = topics.hubs if hubs else topics.authorities
+        parts *= (
+            _relative_scores(holders, asked, index.groups(level)[pages], index.size(level)) ** _NODE
+        )
+        # A front page speaks for its whole site.
+        about = relative(site_relevance(matches, index.groups("site")[matches.nodes]))
+        text = np.where(depth == 0, np.maximum(text, np.sqrt(about[sites])), text)
+    parts *= (text**_TEXT * (1.0 + depth) ** _DEPTH)[:, None]
+    if level != "page":
+        parts *= (_turns(parts.sum(axis=1), sites) ** _TURN)[:, None]
+    signals = {f"topic {topic + 1}": part for topic, part in zip(asked, parts.T, strict=True)}
+    return Scored(pages, parts.sum(axis=1), signals)
+
+
+def _relative_scores(factors: SparseFactors, topics: Array, nodes: Array, size: int) -> Array:
+    """Return some nodes' scores, with a column for each of these topics, whose best is 1."""
+    found = np.zeros((len(nodes), len(topics)))
+    for column, topic in enumerate(topics.tolist()):
+        scored, values = factors.of(topic)
+        found[:, column] = np.bincount(scored, relative(values), size)[nodes]
+    return found + _NO_STANDING
+
+
+def _turns(scores: Array, sites: Array) -> Array:
+    """Return each page's place, from 1, among the pages of its site."""
+    order = np.lexsort((-scores, sites))
+    turns = np.empty(len(order))
+    turns[order] = 1 + np.arange(len(order)) - np.searchsorted(sites[order], sites[order])
+    return turns
+
+
+def _factor_scores(matches: Matches, weights: Array, *, hubs: bool) -> Scored:
+    """Score nodes by Σ (q·w) v, or with u for hubs. A host is shown by its best matching page."""
+    index, topics = matches.index, stored_topics(matches.index)
+    level = topics.facts.level
+    if topics.facts.solver == "tucker":
+        parts = tucker_parts(index, weights, hubs=hubs)
+        scores = sum(parts.values(), np.zeros(index.size(level)))
+        nodes = np.flatnonzero(scores > 1e-9)
+        signals = {f"topic {topic + 1}": part[nodes] for topic, part in parts.items()}
+    else:
+        vectors, signals = topics.hubs if hubs else topics.authorities, {}
+        scores = vectors.blended(weights, index.size(level))
+        nodes = np.flatnonzero(scores > 0)
+        for topic in best_first(abs(weights), int(np.count_nonzero(weights))).tolist():
+            at, values = vectors.of(topic)
+            part = np.bincount(at, values * weights[topic], len(scores))
+            signals[f"topic {topic + 1}"] = part[nodes]
     pages = nodes if level == "page" else _representatives(matches, level)[nodes]
     return Scored(pages, scores[nodes], signals).only(matches.allowed(pages))
 

@@ -21,7 +21,7 @@ BACKGROUND = 0.8
 SITE_WEIGHT = 1.0
 _TOLERANCE, _MOST_STEPS = 1e-4, 100
 # The start has this many times the topics, and takes so many steps before they are merged.
-_SURPLUS, _EARLY_STEPS = 2, 8
+_SURPLUS, _MOST_SPARE, _EARLY_STEPS = 3, 60, 8
 _SPARE_VECTORS, _POWER_STEPS = 10, 5
 
 
@@ -63,10 +63,16 @@ class CoupledFactors:
     converged: bool
 
 
-def solve_coupled(pages: PageProfiles, rank: int, alike: float = 0.999) -> CoupledFactors:
-    """Return at most `rank` topics, heaviest first, merging any whose cosine passes `alike`."""
+def solve_coupled(
+    pages: PageProfiles, rank: int, alike: float = 0.999, sample: PageProfiles | None = None
+) -> CoupledFactors:
+    """Return at most `rank` topics, heaviest first, merging any whose cosine passes `alike`.
+
+    The start is the costly part; it can be found in a `sample` of the pages.
+    """
+    some, surplus = sample or pages, min(_SURPLUS * rank, rank + _MOST_SPARE)
     with serial_blas():
-        early = _reinforced(pages, _singular_start(pages, _SURPLUS * rank), _EARLY_STEPS)
+        early = _reinforced(some, _singular_start(some, surplus), _EARLY_STEPS)
         start = _merged(early.profiles * early.weights, rank, alike)
         found = _reinforced(pages, start, _MOST_STEPS)
     return _heaviest_first(replace(found, steps=early.steps + found.steps))
@@ -123,16 +129,18 @@ def _singular_start(pages: PageProfiles, rank: int) -> Floats:
 
 
 def _merged(sums: Floats, rank: int, alike: float) -> Floats:
-    """Merge the two topics whose sum loses the least length, until `rank` unlike ones are left."""
+    """Merge the two nearest topics again and again, until `rank` unlike ones are left."""
     gram, groups = sums.T @ sums, np.eye(sums.shape[1])
     while len(gram) > 1:
-        squares = gram.diagonal()
-        lengths, apart = np.sqrt(squares), ~np.eye(len(gram), dtype=bool)
+        scales = reciprocal(np.sqrt(gram.diagonal()))
+        cosines, apart = gram * np.outer(scales, scales), ~np.eye(len(gram), dtype=bool)
         if len(gram) <= rank:
-            apart &= gram >= alike * np.outer(lengths, lengths)
+            apart &= cosines >= alike
         if not apart.any():
             break
-        loss = lengths[:, None] + lengths - np.sqrt(squares[:, None] + squares + 2 * gram)
+        # Ward's rule has no root here, and would sooner lose a small subject than join two halves.
+        loss = (1 - cosines) * np.sqrt(reciprocal(scales[:, None] + scales))
+        loss[scales == 0] = -1
         pair = np.unravel_index(np.where(apart, loss, np.inf).argmin(), loss.shape)
         kept, spare = sorted(map(int, pair))
         for matrix in (groups, gram, gram.T):

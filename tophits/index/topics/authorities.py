@@ -15,17 +15,17 @@ from tophits.index.links.graph import Edges
 # What a page's vote is worth from a menu, and from another site; and its vote for itself.
 _MENU_LINK, _OUTSIDE_LINK, _OWN_VOTE = 0.05, 3.0, 0.2
 _ROUNDS = 3
-# What the votes for a node count for if none of its pages was read.
-_UNREAD = 0.5
+# An unread node's votes count in full once so many more of the topic's nodes agree with the first.
+_AGREEING, _LONE_WORD = 3, 0.1
 
 
 @dataclass(frozen=True, eq=False)
 class AnchorVotes:
-    """The anchor tensor, each topic's weight for each of its terms, and each node's linkers."""
+    """The anchor tensor, each topic's weight for each of its terms, and the nodes' 0/1 graph."""
 
     tensor: CompactedTensor
     terms: Array
-    linkers: Array
+    graph: csr_array
 
     def passed(self, scores: Array, mode: int) -> Array:
         """Pass scores along the links whose anchors fit each topic, to hubs (0) or authorities."""
@@ -60,12 +60,12 @@ def node_scores(
 ) -> tuple[Array, Array]:
     """Return the hub and authority scores of nodes; `holds` has the weights of their pages."""
     shares = row_shares(holds @ found.shares)
-    is_read = shares.any(axis=1)
+    is_read = shares.any(axis=1, keepdims=True)
     # One site's word is not enough for a node that nobody here has read.
-    agreed = np.where(is_read, 1, (1 - 1.75 / (anchors.linkers + 1)).clip(min=0))
-    votes = _relative(anchors.passed(shares**2, 1) * agreed[:, None])
-    evidence = _relative(holds @ relevance(found)) + np.where(is_read, 1, _UNREAD)[:, None] * votes
-    authorities = evidence**0.75 * np.sqrt(row_shares(evidence))
+    agreement = ((anchors.graph.T @ shares - 1) / _AGREEING).clip(_LONE_WORD, 1)
+    votes = _relative(anchors.passed(shares**2, 1)) * np.where(is_read, 1, agreement)
+    evidence = _relative(holds @ relevance(found)) + votes
+    authorities = evidence**0.6 * np.sqrt(row_shares(evidence))
     return anchors.passed(authorities, 0) * np.sqrt(shares), authorities
 
 

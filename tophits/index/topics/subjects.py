@@ -10,7 +10,7 @@ from tophits.analysis.tensors.coupled import CoupledFactors, PageProfiles, solve
 from tophits.analysis.tensors.factors import Factors
 from tophits.analysis.tensors.model import unit_columns
 from tophits.common.arrays import Array
-from tophits.common.partitions import Partitioned, Runner
+from tophits.common.partitions import LOCAL, Partitioned, Runner
 from tophits.index.reader import Index
 from tophits.index.topics.authorities import AnchorVotes, node_scores, page_scores, relevance
 from tophits.index.topics.entries import Entries
@@ -27,6 +27,7 @@ _MOST_TOPICS, _FEW_TOPICS = 30, 12
 # Unless a number of topics was asked for, two with this cosine are one.
 _ALIKE = 0.85
 _SHARP, _SOFT = 5, 3
+_SAMPLE_PAGES = 12_000
 # An anchor in other words than the topic's counts this much of one in its best word.
 _ANY_ANCHOR = 0.02
 
@@ -52,14 +53,7 @@ def fit_subjects(
     rows[text.pages] = np.arange(len(text.pages))
     edges = links.map(written_edges, site, np.bincount(site[text.pages], minlength=site.max() + 1))
     features = hstack([text.matrix, *link_features(edges, rows, group, text.balance)], "csr")
-    # A page's site already pulls it one way, so among many sites the pages can afford to be softer.
-    sharpness = round(_SHARP + text.balance.span * (_SOFT - _SHARP))
-    pages = PageProfiles(
-        _operator(features, links.runner), text.weights, text.balance.sites, sharpness
-    )
-    found = (
-        solve_coupled(pages, count) if count else solve_coupled(pages, subject_count(text), _ALIKE)
-    )
+    found = _solved(features, text, count, links.runner)
     own_terms = unit_columns(found.profiles[: len(text.keys)])[0]
     keys, labels, terms = _over_all_terms(own_terms, text, anchors)
     page_hubs, page_authorities = (
@@ -76,6 +70,28 @@ def fit_subjects(
     names = topic_names(index, text, own_terms, relevance(found))
     members = Membership.of(found.shares, rows)
     return TopicModel(COUPLED, factors, keys, labels, names, members, *by_page)
+
+
+def _solved(
+    features: csr_array, text: PageTerms, count: int | None, runner: Runner
+) -> CoupledFactors:
+    sites, span = text.balance.sites, text.balance.span
+    # A page's site already pulls it one way, so among many sites the pages can afford to be softer.
+    sharpness = round(_SHARP + span * (_SOFT - _SHARP))
+    pages = PageProfiles(_operator(features, runner), text.weights, sites, sharpness)
+    rows, weights = _weighted_sample(text.weights)
+    sample = PageProfiles(_operator(features[rows], LOCAL), weights, sites[rows], sharpness)
+    if count:
+        return solve_coupled(pages, count, sample=sample)
+    return solve_coupled(pages, subject_count(text), _ALIKE, sample)
+
+
+def _weighted_sample(weights: Array) -> tuple[Array, Array]:
+    """Take pages at even steps through their weights; each one taken stands for those skipped."""
+    step = weights.sum() / _SAMPLE_PAGES
+    chances = (weights / step).clip(max=1) if len(weights) > _SAMPLE_PAGES else np.sign(weights)
+    rows = np.flatnonzero(np.diff(np.floor(np.cumsum(chances) + 0.5), prepend=0))
+    return rows, weights[rows] / chances[rows]
 
 
 def _operator(features: csr_array, runner: Runner) -> TensorOperator:
@@ -99,8 +115,7 @@ def _by_node(
         (text.weights, (index.groups(level)[text.pages], places)), (size, len(places))
     )
     fitting = np.sqrt(terms / terms.max(axis=0, initial=1e-12)).clip(min=_ANY_ANCHOR)
-    linkers = np.bincount(index.array(f"{level}.target"), minlength=size)
-    votes = AnchorVotes(anchors.entries.compacted(), fitting, linkers)
+    votes = AnchorVotes(anchors.entries.compacted(), fitting, index.matrix(level))
     hubs, authorities = node_scores(holds, found, votes)
     return unit_columns(hubs)[0], unit_columns(authorities)[0]
 
