@@ -109,6 +109,13 @@ def test_every_flag_is_in_the_reference_or_is_a_setting(name):
             assert any(f"`{form}" in documented for form in flag.opts + flag.secondary_opts), flag
 
 
+def test_the_files_that_the_architecture_page_names_exist():
+    named = re.findall(r"`([\w/]+\.py)`", text_of(ROOT / "docs" / "architecture.md"))
+
+    assert named
+    assert [n for n in named if not ((ROOT / "tophits" / n).exists() or (ROOT / n).exists())] == []
+
+
 def test_every_verb_and_argument_is_in_the_api_reference():
     reference = text_of(ROOT / "docs" / "api.md")
 
