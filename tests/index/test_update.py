@@ -285,7 +285,7 @@ def about(subject, site, number):
 
 
 @pytest.mark.parametrize("options", [{}, {"level": "page"}, {"solver": "tucker"}], ids=str)
-def test_topics_are_carried_forward_until_much_has_changed(tmp_path, options):
+def test_topics_are_carried_forward_until_much_has_changed_or_a_site_returns(tmp_path, options):
     with tophits.open(tmp_path / "a.db") as web:
         pages = [about(s, site, n) for s in SUBJECTS for site in range(4) for n in range(6)]
         import_replies(web, [*pages, about("bread", 4, 1)], index=False)
@@ -308,5 +308,8 @@ def test_topics_are_carried_forward_until_much_has_changed(tmp_path, options):
         assert not any("bread4" in name for name in (*topic, *web.tensor().nodes))
         assert web.status().topics_from
 
-        import_replies(web, [about("stars", 1, number) for number in range(6, 10)])
+        if options:
+            import_replies(web, [about("stars", 1, number) for number in range(6, 10)])
+        else:
+            web.keep_sites("bread4.example")
         assert web.status().topics_from is None

@@ -60,7 +60,8 @@ class _DaskPartitioned(Partitioned[T]):
 
     def sum(self, function: Callable[..., R], *shared: Any) -> R:
         groups = self._by_worker().values()
-        return reduce(operator.add, self.runner.map(_summed, groups, function, *shared))
+        total: R = reduce(operator.add, self.runner.map(_summed, groups, function, *shared))
+        return total
 
     def hold(self, load: Callable[..., R], *shared: Any) -> Shards[R]:
         # A task loads each shard, so Dask loads a lost one again.

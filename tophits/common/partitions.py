@@ -134,16 +134,21 @@ def concatenated(tables: Iterable[Columns]) -> Columns:
     if not others:
         return first
     columns = zip(first, *others, strict=True)
-    return type(first)(*(None if parts[0] is None else np.concatenate(parts) for parts in columns))
+    return _like(first, (None if parts[0] is None else np.concatenate(parts) for parts in columns))
 
 
 def taken(table: Columns, rows: Array | slice) -> Columns:
     """Return some rows of a table."""
-    return type(table)(*(None if column is None else column[rows] for column in table))
+    return _like(table, (None if column is None else column[rows] for column in table))
 
 
 def row_count(table: Columns) -> int:
     return len(table[0])
+
+
+def _like(table: Columns, columns: Iterable[Array | None]) -> Columns:
+    kind: Callable[..., Columns] = type(table)
+    return kind(*columns)
 
 
 def _in_partitions(tables: Iterable[Columns], size: int) -> Iterator[Columns]:

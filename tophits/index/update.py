@@ -81,4 +81,5 @@ def _repays(previous: Index) -> bool:
         base, recent = (previous.stored(f"{name}postings.node").rows for name in (BASE, RECENT))
         if max(recent, base + recent - postings) > MOST_CHANGE * base:
             return False
-    return len(bulk.changed_urls(previous.connection)) <= MOST_CHANGE * read_pages(previous).sum()
+    pages = int(read_pages(previous).sum())
+    return len(bulk.changed_urls(previous.connection)) <= MOST_CHANGE * pages

@@ -28,7 +28,10 @@ def carry_topics(previous: Index, index: Index) -> TopicFacts | None:
     has_text = index.array("page.state") == NodeState.FETCHED
     former = former_nodes(previous, index)
     was_read, is_read = read_pages(previous), read_pages(index)
-    same = (former >= 0) & ~stored_again(previous, index)
+    stored = stored_again(previous, index)
+    if (is_read & (former < 0) & ~stored).any():
+        return None  # a dropped site is kept again, and should have its scores back
+    same = (former >= 0) & ~stored
     same[same] = was_read[former[same]] == is_read[same]
     page = _renumbered(previous, index, "page")
     lost = was_read & ~np.append(is_read, False)[page]

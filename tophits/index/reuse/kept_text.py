@@ -68,7 +68,8 @@ class KeptText:
         Return the terms of the new stems' numbers, and each previous word's new place.
         """
         self._sizes = [self._kept_sizes(segment) for segment in self._segments]
-        has_term = (positions := sum(sizes[1] for sizes in self._sizes)) > 0
+        positions: Array = np.sum([sizes[1] for sizes in self._sizes], axis=0)
+        has_term = positions > 0
         lost = np.flatnonzero(self._node[:-1] < 0)
         lexicon, has_word = inflections.words_left(self.previous, lost, positions)
         terms = vocabulary.save(self._index.connection, lexicon)

@@ -46,12 +46,12 @@ def build_text_index(
     """
     save_boilerplate(connection, nodes)
     index, vocabulary = Index(connection), Vocabulary()
-    kept = previous and KeptText(previous, index)
+    kept = KeptText(previous, index) if previous else None
     texts = kept.changed_documents(nodes) if kept else enumerate(documents(index, nodes))
     lengths = np.zeros((len(nodes), FIELDS), np.int32)
     prints = np.zeros((len(nodes), 1 + FINGERPRINTS), np.uint64)
     inflections = InflectionWriter(connection, len(nodes), previous)
-    figures = {"text.lengths": lengths, "text.fingerprints": prints}
+    figures: dict[str, Array] = {"text.lengths": lengths, "text.fingerprints": prints}
     figures["inflections.extent"] = inflections.extents
     try:
         with tempfile.TemporaryFile(dir=scratch) as file, WorkerPool() as workers:
