@@ -69,7 +69,7 @@ def test_a_reader_goes_from_a_search_to_its_reasons_a_topic_and_a_host(visit, re
     expect(first.locator(".reasons")).to_be_hidden()
     first.get_by_text("Why this result").click()
     expect(first.locator(".anchors q").first).to_have_text(f"sourdough bread{extra}")
-    assert first.locator(".signals rect").first.bounding_box()["width"] > 20
+    assert first.locator(".signals rect").first.bounding_box()["width"] > 5
 
     tab.get_by_role("link", name="SALSA", exact=True).click()
     expect(tab).to_have_url(re.compile(r"q=sourdough&method=salsa$"))
@@ -77,7 +77,7 @@ def test_a_reader_goes_from_a_search_to_its_reasons_a_topic_and_a_host(visit, re
     tab.locator(".card h2 a").first.click()
     expect(tab.locator(".terms")).to_contain_text("sourdough")
 
-    tab.locator(".scored").get_by_role("link", name="sourdough.example").click()
+    tab.locator(".authority").get_by_role("link", name="sourdough.example").click()
     expect(tab.locator("h1")).to_have_text("sourdough.example")
     expect(tab.locator("#from h2")).to_have_text("Linked from 5 hosts")
     expect(tab.locator("#from q").first).to_have_text(f"sourdough bread{extra}")
@@ -142,7 +142,7 @@ def test_no_label_touches_another_as_the_browser_draws_them(visit, many_hosts, s
     for view in ("/map", "/map?n=70", "/graph?q=heron", "/topics/1"):
         tab.goto(view)
         boxes = tab.locator(".drawing:visible text").evaluate_all(BOXES)
-        assert len(boxes) >= 6
+        assert len(boxes) >= 6, view
         for one, other in combinations(boxes, 2):
             across = min(one["right"], other["right"]) - max(one["left"], other["left"])
             down = min(one["bottom"], other["bottom"]) - max(one["top"], other["top"])

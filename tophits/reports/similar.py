@@ -14,6 +14,8 @@ from tophits.index.topics.stored import stored_topics
 from tophits.reports.node_terms import node_text, term_matrix
 
 _WORTH = {"text": 1.0, "topics": 0.25, "cocitation": 0.1, "coreference": 0.1}
+# What the text is worth where it is only a few anchors.
+_ANCHORS_WORTH = 0.05
 _BYTES_READ, _PAGES_READ, _TERMS = 10_000, 20, 300
 # A term that more than this share of the pages hold says nothing, unless that is only a few.
 _COMMON, _FEW = 1 / 3, 10
@@ -31,13 +33,15 @@ def combined_similarity(index: Index, node: int, level: Level, by_links: dict[st
         "text": _by_text(index, node, level),
         "topics": _by_topics(index, node, level),
     }
+    is_stored = (index.array("page.state")[index.groups(level) == node] == NodeState.FETCHED).any()
+    worth = _WORTH if is_stored else _WORTH | {"text": _ANCHORS_WORTH}
     total = np.zeros(index.size(level))
     for name, scores in signals.items():
         scores[node] = 0
         # Each signal is measured against its own best, as their scales differ from node to node.
         leaders = scores[best_first(scores, _LEADERS)]
         if leaders.any():
-            total += _WORTH[name] * scores / leaders[leaders > 0].mean()
+            total += worth[name] * scores / leaders[leaders > 0].mean()
     return total / (total.max() or 1)
 
 

@@ -20,12 +20,12 @@ from tophits.search.spelling import read_query
 # An authority must be about the query, while any page can vouch for one.
 _AUTHORITY_POWER, _LEAST_AUTHORITY, _LEAST_HUB = 4, 1e-4, 0.1
 # This share of the best text score is full relevance, so stuffing a page with words gains nothing.
-_FULLY_RELEVANT = 0.9
-# A front page is fully relevant once its host's pages are half so. A host counts as this many
-# pages larger than it is, since a few matches say little about it.
-_HOST_GAIN, _HOST_SMOOTHING = 2.0, 10
-# The most relevance that a page can have only by the hosts that link to it.
-_CITED = 0.8
+_FULLY_RELEVANT = 0.75
+# A front page is at most this many times as relevant as its host's pages are. A host counts as
+# this many pages larger than it is, since a few matches say little about it.
+_HOST_GAIN, _HOST_SMOOTHING = 4.0, 10
+# The most relevance that a page can have only by its own host, or by those that link to it.
+_BORROWED = 0.8
 # Pages near the top of a site cover more of a subject (Kraaij, Westerveld and Hiemstra, 2002).
 _DEPTH_POWER, _DEEPEST = 0.2, 5
 # Fewer links between hosts than this, for each root page, are next to none.
@@ -131,7 +131,7 @@ def _by_citation(index: Index, nodes: Array, edges: _BaseLinks, own: Array) -> A
         paired(edges.target, hosts[edges.source]), return_inverse=True, return_counts=True
     )
     votes = np.bincount(edges.target, own[edges.source] / links[voter], len(nodes))
-    cited: Array = _CITED * votes / (1.0 + index.array("page.linking_hosts")[nodes])
+    cited: Array = _BORROWED * votes / (1.0 + index.array("page.linking_hosts")[nodes])
     return cited
 
 
@@ -140,7 +140,8 @@ def _as_front_page(index: Index, nodes: Array, text: Scored) -> Array:
     host, state = index.array("page.host"), index.array("page.state")
     sizes = index.cached("nodes of each host", lambda: np.bincount(host))
     squares = np.bincount(host[text.nodes], relative(text.scores) ** 2, len(sizes))
-    whole = np.minimum(_HOST_GAIN * np.sqrt(squares / (sizes + _HOST_SMOOTHING)), 1)
+    means = np.sqrt(squares / (sizes + _HOST_SMOOTHING))
+    whole = np.minimum(_BORROWED * relative(means), _HOST_GAIN * means)
     is_front = (index.array("page.depth")[nodes] == 0) & (state[nodes] == NodeState.FETCHED)
     return np.where(is_front, whole[host[nodes]], 0.0)
 

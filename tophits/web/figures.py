@@ -27,7 +27,7 @@ class Figure:
 
 
 def base_figure(graph: BaseGraph) -> Figure | None:
-    """Draw each page in its stronger role, which is measured against the best in that role."""
+    """Draw each page in its stronger role, and size it against the best in that role."""
     if not graph.nodes:
         return None
     best_authority = max(page.authority for page in graph.nodes) or 1
@@ -35,10 +35,12 @@ def base_figure(graph: BaseGraph) -> Figure | None:
     marks = []
     for at, page in enumerate(graph.nodes):
         authority, hub = page.authority / best_authority, page.hub / best_hub
-        lean = authority - hub or sum((e.target == at) - (e.source == at) for e in graph.links)
+        # By its place in each role, since authority falls off far more steeply than a hub's score.
+        lean = sum((o.authority < page.authority) - (o.hub < page.hub) for o in graph.nodes)
+        lean = lean or sum((e.target == at) - (e.source == at) for e in graph.links)
         style = ("authority" if lean >= 0 else "hub") + ("" if page.root else " hollow")
         tip = f"{bare(page.node)}: authority {number(page.authority)}, hub {number(page.hub)}"
-        size = max(authority, hub) ** 0.5  # HITS gives nearly all to a few
+        size = max(authority, hub) ** 0.5
         label = short_name(page.node, page.title)
         marks.append(Mark(label, tip, profile_link(page.node), size, style))
     return network_figure(marks, graph.links)
