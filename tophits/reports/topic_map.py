@@ -78,7 +78,7 @@ class TopicMap(Report):
 
 
 def topic_map(index: Index, count: int | None, topic: int | None, colour: str | None) -> TopicMap:
-    """Return the `count` best nodes of all, or those that have the largest parts in one topic."""
+    """Return the `count` best nodes of all, or the best authorities and hubs of one topic."""
     stored = stored_topics(index)
     level = stored.facts.level
     ranks, parts = index.array(f"{level}.pagerank"), _parts(stored, index.size(level))
@@ -86,7 +86,11 @@ def topic_map(index: Index, count: int | None, topic: int | None, colour: str | 
         chosen, total = best_first(ranks, count), len(ranks)
     else:
         check_topic(stored, topic)
-        own = parts[:, [topic - 1]].toarray().ravel()
+        # By the better role and not the sum, or many middling members would crowd out the leaders.
+        only = np.eye(len(stored.names))[topic - 1]
+        own = np.maximum(
+            *(role.blended(only, len(ranks)) for role in (stored.authorities, stored.hubs))
+        )
         own *= own >= _FAINT * own.max()
         chosen, total = np.sort(leading(own, count)), len(leading(own, None))
         chosen = chosen[best_first(ranks[chosen])]
