@@ -1,89 +1,109 @@
-"""Ranking quality on judged queries: every method, then `best` with each signal changed.
+"""Ranking quality on judged queries: every method, two other engines, and `best` in parts.
 
-    python -m benchmarks.quality NAME=DB,QUERIES,QRELS,MEASURE ...
+    python -m benchmarks.quality [--only methods|peers|signals] NAME=DB,QUERIES,QRELS,MEASURE ...
 
 MEASURE is mrr, map, ndcg or precision. The result is a Markdown table with a column for each set.
+Another engine's figure is that of whichever of its set-ups does best on the set.
 """
 
-import sys
+import argparse
+from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-import tophits
-from tophits.common.arrays import best_first, locate
 from tophits.config.search import METHODS, SearchSettings
 from tophits.index.reader import Index
 from tophits.search import engine
-from tophits.search.evaluation import by_page, measures
+from tophits.search.evaluation import CUTOFF, by_page, measures
 from tophits.search.judgements import read_judgements, read_queries
 from tophits.search.matching import Matches
-from tophits.search.query import parse
-from tophits.search.scoring import relative
+from tophits.search.spelling import interpret
 from tophits.search.weights import DEFAULT_WEIGHTS
 from tophits.store.database import reading
 
 MEASURES = ("ndcg", "map", "mrr", "precision")
 DEPTH = 1000
-# What another method's best result gains, as a share of the best score, when it is mixed in.
-ADMIXTURE = 0.1
-NO_ANCHORS = {
-    "fields": (*DEFAULT_WEIGHTS.fields[:4], 1e-9, 1e-9),
-    "whole_line": (*DEFAULT_WEIGHTS.whole_line[:4], 0, 0),
-}
+LINKS = ("neighbours", "topic_authority", "pagerank", "linking_hosts")
 WITHOUT = {
-    "anchors": NO_ANCHORS,
+    "anchors": {
+        "fields": (*DEFAULT_WEIGHTS.fields[:4], 1e-9, 1e-9),
+        "whole_line": (*DEFAULT_WEIGHTS.whole_line[:4], 0, 0),
+    },
+    "site name": {"site_name": 0, "named_site": 0, "line_without_site": 0},
     "proximity": {"proximity": 0},
     "whole line": {"whole_line": (0,) * 6},
-    "entry page": {"entry_page": 0},
-    "neighbours": {"neighbours": 0},
-    "pagerank": {"pagerank": 0},
-    "linking hosts": {"linking_hosts": 0},
-    "entry page, pagerank and linking hosts": {"entry_page": 0, "pagerank": 0, "linking_hosts": 0},
+    "address": {"address": 0},
+    "opening": {"opening": 0},
+    "entry page and relevant site": {"entry_page": 0, "relevant_site": 0},
+    "shallowness, length and small site": {"shallowness": 0, "length": 0, "small_site": 0},
+    "neighbours, topic authority, pagerank and linking hosts": dict.fromkeys(LINKS, 0),
 }
 
 
-def varied(index, text, changes=None, mixed_with=None):
-    """Return the URLs that `best` gives with other weights, or with another method mixed in."""
-    matches = Matches(index, parse(text, index.analyser), replace(DEFAULT_WEIGHTS, **changes or {}))
-    scored = engine.score(matches, engine.SearchRequest(SearchSettings()))
-    if mixed_with and len(scored.nodes):
-        other = engine.score(matches, engine.SearchRequest(SearchSettings(method=mixed_with)))
-        at, found = locate(scored.nodes, other.nodes)
-        scored.scores[at[found]] += ADMIXTURE * scored.scores.max() * relative(other.scores)[found]
-    scored = scored.only(~engine.hidden_duplicates(index, scored))
-    return index.names(scored.nodes[best_first(scored.scores, DEPTH)])
+def ranked(index, text, depth, method="best", changes=None, exact=False):
+    """Return the nodes that a method ranks first, with some weights changed."""
+    matches = interpret(index, text, exact=exact).matches
+    if changes:
+        matches = Matches(index, matches.query, replace(DEFAULT_WEIGHTS, **changes))
+    request = engine.SearchRequest(SearchSettings(method=method), count=depth)
+    scored, places, _ = engine.rank(matches, request)
+    return scored.nodes[places]
 
 
-def column(db, queries, qrels, measure):
-    """Return one set's figure for each row of the table."""
-    with tophits.open(db) as collection:
-        found = collection.evaluate(queries, qrels, METHODS, depth=DEPTH)
-    figures = {f"`{quality.method}`": getattr(quality, measure) for quality in found}
-    rankers = {f"`best` without {name}": partial(varied, changes=c) for name, c in WITHOUT.items()}
-    for method in ("hits", "salsa", "tophits"):
-        rankers[f"`best` with `{method}` mixed in"] = partial(varied, mixed_with=method)
+def method_rows(index):
+    return {f"`{method}`": [partial(ranked, index, method=method)] for method in METHODS}
+
+
+def peer_rows(index):
+    from benchmarks.search_peers import PEERS
+
+    return {name: setups(index) for name, setups in PEERS.items()}
+
+
+def signal_rows(index):
+    rows = {f"`best` without {n}": [partial(ranked, index, changes=c)] for n, c in WITHOUT.items()}
+    return {"`best --exact`": [partial(ranked, index, exact=True)], **rows}
+
+
+PARTS = {"methods": method_rows, "peers": peer_rows, "signals": signal_rows}
+
+
+def column(index, rows, queries, qrels, measure):
+    """Return one set's figure for each row: the best of that row's rankers."""
     texts, grades = read_queries(Path(queries)), read_judgements(Path(qrels))
-    with reading(Path(db)) as connection:
-        index = Index(connection)
-        judged = [(texts[id_], by_page(index, grades[id_])) for id_ in texts if id_ in grades]
-        for name, rank in rankers.items():
-            rows = [measures(rank(index, text), wanted) for text, wanted in judged]
-            figures[name] = np.mean(rows, axis=0)[MEASURES.index(measure)]
-    return figures
+    judged = [(texts[id_], by_page(index, grades[id_])) for id_ in texts if id_ in grades]
+    depth = DEPTH if measure == "map" else CUTOFF
+
+    def figure(rank):
+        found = [(index.names(np.array(rank(text, depth), int)), wanted) for text, wanted in judged]
+        return np.mean([measures(*pair) for pair in found], axis=0)[MEASURES.index(measure)]
+
+    return {name: max(map(figure, rankers)) for name, rankers in rows.items()}
 
 
-def main(arguments):
-    if not arguments or not all("=" in given and given.count(",") == 3 for given in arguments):
-        sys.exit(__doc__)
-    sets = dict(given.split("=", 1) for given in arguments)
-    columns = [column(*given.split(",")) for given in sets.values()]
-    print(f"| | {' | '.join(sets)} |\n|---|{'--:|' * len(sets)}")
-    for row in columns[0]:
-        print(f"| {row} | {' | '.join(f'{figures[row]:.3f}' for figures in columns)} |")
+def main(arguments=None):
+    parser = argparse.ArgumentParser(usage=__doc__)
+    parser.add_argument("--only", choices=PARTS, action="append")
+    parser.add_argument("sets", nargs="+")
+    given = parser.parse_args(arguments)
+    if not all("=" in text and text.count(",") == 3 for text in given.sets):
+        parser.error("give each set as NAME=DB,QUERIES,QRELS,MEASURE")
+    opened, columns = {}, {}
+    with ExitStack() as stack:
+        for name, _, parts in (text.partition("=") for text in given.sets):
+            db, *judged = parts.split(",")
+            if db not in opened:
+                index = Index(stack.enter_context(reading(Path(db))))
+                made = (PARTS[part](index) for part in given.only or PARTS)
+                opened[db] = index, {row: ways for rows in made for row, ways in rows.items()}
+            columns[name] = column(*opened[db], *judged)
+    print(f"| | {' | '.join(columns)} |\n|---|{'--:|' * len(columns)}")
+    for row in next(iter(columns.values())):
+        print(f"| {row} | {' | '.join(f'{figures[row]:.3f}' for figures in columns.values())} |")
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main()

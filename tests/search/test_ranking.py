@@ -174,5 +174,5 @@ def test_links_lift_cacm_above_its_text(tmp_path):
     files = shared("cacm/queries.tsv"), shared("cacm/qrels")
     best, text = collection.evaluate(*files, ["best", "text"])
 
-    assert best.map >= 0.40
+    assert best.map >= 0.41
     assert best.map > text.map

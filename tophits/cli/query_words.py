@@ -16,7 +16,7 @@ class QueryCommand(click.Command):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         options = [one for one in self.get_params(ctx) if isinstance(one, click.Option)]
         takes_value = {f: not o.is_flag for o in options for f in (*o.opts, *o.secondary_opts)}
-        marked, has_words, is_value = [], False, False
+        marked, has_words, is_value = list[str](), False, False
         for at, argument in enumerate(args):
             if argument == "--" and not is_value:
                 return super().parse_args(ctx, marked + args[at:])

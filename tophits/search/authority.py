@@ -2,38 +2,59 @@
 
 import numpy as np
 
-from tophits.common.arrays import Array, best_first
+from tophits.common.arrays import Array
 from tophits.index.links.nodes import NodeState
 from tophits.index.reader import Index
 from tophits.index.text.fields import TextField
 from tophits.search.bm25f import field_scales
 from tophits.search.matching import Matches
+from tophits.search.scores import leading
+from tophits.search.weights import Weights
 
 # The best matches, whose links are followed.
 _VOTERS = 20
+# Of a page with more links than this, each carries next to nothing, and the rest are not read.
+_MOST_LINKS = 250
 # Counts are taken as this much larger, since a few links or pages prove little.
 _LINK_SMOOTHING, _SITE_SMOOTHING = 5, 10
 # Half of the greatest reward goes to this many linking hosts, and this many times the mean rank.
 _HALF_HOSTS, _HALF_RANK = 4, 8
 _DEEPEST, _LONGEST = 5, 20_000
-_NAMES = [TextField.TITLE, TextField.URL, TextField.ANCHORS, TextField.OUTSIDE_ANCHORS]
+_IS_NAME = np.array([field not in (TextField.HEADINGS, TextField.BODY) for field in TextField])
 
 
-def priors(index: Index) -> dict[str, Array]:
-    """Return what is known of each node before any query, each from 0 to 1."""
+def priors(index: Index, weights: Weights, nodes: Array | slice) -> dict[str, Array]:
+    """Return what these nodes' standing is worth before any query, as logarithms of factors."""
+    hosts, depth = (index.array(f"page.{name}")[nodes] for name in ("linking_hosts", "depth"))
+    rank = index.array("page.pagerank")[nodes] * index.size()
+    words = index.array("text.lengths")[nodes, TextField.BODY].clip(max=_LONGEST)
+    return {
+        "pagerank": weights.pagerank * rank / (rank + _HALF_RANK),
+        "linking hosts": weights.linking_hosts * hosts / (hosts + _HALF_HOSTS),
+        "shallowness": weights.shallowness * (1 - depth.clip(max=_DEEPEST) / _DEEPEST),
+        "length": weights.length * np.log1p(words) / np.log1p(_LONGEST),
+    }
 
-    def compute() -> dict[str, Array]:
-        hosts, rank = index.array("page.linking_hosts"), index.array("page.pagerank") * index.size()
-        words = index.array("text.lengths")[:, TextField.BODY].clip(max=_LONGEST)
-        found = {
-            "pagerank": rank / (rank + _HALF_RANK),
-            "linking hosts": hosts / (hosts + _HALF_HOSTS),
-            "shallowness": 1 - index.array("page.depth").clip(max=_DEEPEST) / _DEEPEST,
-            "length": np.log1p(words) / np.log1p(_LONGEST),
-        }
-        return {name: values.astype(np.float32) for name, values in found.items()}
 
-    return index.cached("priors", compute)
+def standing(index: Index, weights: Weights) -> Array:
+    """Return the sum of every node's priors."""
+
+    def summed() -> Array:
+        total: Array = np.add.reduce(list(priors(index, weights, slice(None)).values()))
+        return total.astype(np.float32)
+
+    return index.cached(("standing", weights), summed)
+
+
+def smallness(index: Index) -> Array:
+    """Return the logarithm of how many times smaller each site is than the largest."""
+
+    def ratios() -> Array:
+        sizes: Array = np.log1p(site_sizes(index), dtype=np.float32)
+        np.subtract(sizes.max(), sizes, out=sizes)
+        return sizes
+
+    return index.cached("smallness", ratios)
 
 
 def site_sizes(index: Index) -> Array:
@@ -46,11 +67,11 @@ def site_sizes(index: Index) -> Array:
     return index.cached("stored pages by site", count)
 
 
-def site_relevance(matches: Matches, sites: Array) -> Array:
+def site_relevance(matches: Matches) -> Array:
     """Return the root mean square of the text scores of each site's stored pages; the best is 1."""
     sizes, best = site_sizes(matches.index), matches.bm25f.max(initial=0.0) or 1
-    stored = matches.index.array("page.state").take(matches.nodes) == NodeState.FETCHED
-    squares = np.bincount(sites, matches.bm25f**2 * stored, len(sizes))
+    stored = matches.states == NodeState.FETCHED
+    squares = np.bincount(matches.sites, np.square(matches.bm25f) * stored, len(sizes))
     relevance: Array = np.sqrt(squares / (sizes + _SITE_SMOOTHING)) / best
     return relevance
 
@@ -58,10 +79,10 @@ def site_relevance(matches: Matches, sites: Array) -> Array:
 def naming(matches: Matches, nodes: Array) -> Array:
     """Say, from 0 to 1, how surely every word of the query is in what these nodes are called."""
     least = np.ones(len(nodes))
-    scales = field_scales(matches.index, matches.weights)[nodes][:, _NAMES]
-    for term in matches.terms.values():
+    scales = field_scales(matches.index, matches.weights).take(nodes, axis=0) * _IS_NAME
+    for term in sorted(matches.terms.values(), key=lambda term: len(term.nodes)):
         if term.rarity and least.any():
-            frequency = (scales * term.counts_in(nodes)[:, _NAMES]).sum(axis=1)
+            frequency = (scales * term.counts_in(nodes)).sum(axis=1)
             least = np.minimum(least, frequency / (frequency + matches.weights.naming))
     return least
 
@@ -73,13 +94,14 @@ def link_evidence(matches: Matches, text: Array) -> tuple[Array, Array, Array]:
     menus and indexes carry next to none. The second is authority on this topic: the relevance of
     the best matches that link to a page, set against all the links that it has.
     """
-    index, nodes, best = matches.index, matches.nodes, best_first(text, _VOTERS)
+    index, nodes, best = matches.index, matches.nodes, leading(text, _VOTERS)
     place = np.full(index.size(), -1, np.int32)
     place[nodes] = np.arange(len(nodes), dtype=np.int32)
     in_degree, damping = index.cached("degrees", lambda: _degrees(index))
     ends, givers = [], []
     for table, column in (("page", "page.target"), ("incoming", "incoming.source")):
         starts, lengths = index.extents(table, nodes[best])
+        lengths = np.minimum(lengths, _MOST_LINKS)
         giver, end = best.repeat(lengths), place.take(index.gather(column, starts, lengths))
         keep = np.flatnonzero((end >= 0) & (end != giver))
         ends.append(end.take(keep))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import partial
 
 import numpy as np
 
@@ -10,8 +10,10 @@ from tophits.common.arrays import Array, locate
 from tophits.index.reader import Index
 from tophits.index.text.analyser import FLAG_MARK, PART_MARK
 from tophits.index.text.fields import FIELDS
-from tophits.index.text.postings import Postings, TermReader, counted, phrase_occurrences
+from tophits.index.text.postings import TermReader, counted, phrase_occurrences
 from tophits.search.weights import Weights
+
+_NOTHING = np.zeros(0, np.int32), np.zeros(0, np.float32)
 
 
 def field_scales(index: Index, weights: Weights) -> Array:
@@ -33,13 +35,14 @@ class Spelling:
     def __init__(
         self, words: Sequence[str], terms: Sequence[TermReader], worth: float, tied: bool
     ) -> None:
-        self.terms, self.worth, self._tied = terms, worth, tied
+        self.terms, self.worth = terms, worth
         self.written = [word.removeprefix(PART_MARK) for word in words]
         self.is_part = words[0].startswith(PART_MARK) and not words[0].startswith(FLAG_MARK)
-
-    @cached_property
-    def postings(self) -> Postings:
-        return self.terms[0].postings if len(self.terms) == 1 else counted(self._phrases)
+        if len(terms) == 1:
+            self.postings = terms[0].postings
+        else:
+            self._phrases = phrase_occurrences(terms, tied=tied)
+            self.postings = counted(self._phrases)
 
     def occurrences(self, nodes: Array) -> Array:
         """Return the sorted occurrences in these ascending nodes."""
@@ -64,34 +67,29 @@ class Spelling:
 
     def frequency(self, index: Index, weights: Weights) -> Array:
         """Return the weighted frequency in each node of `postings`."""
-
-        def summed() -> Array:
-            nodes, counts = self.postings
-            scales = field_scales(index, weights).take(nodes, axis=0)
-            total: Array = np.einsum("nf,nf->n", scales, counts.astype(np.float32))
-            return total
-
-        key = ("frequency", weights.fields, weights.length_damping)
-        found = self.terms[0].derived(key, summed) if len(self.terms) == 1 else summed()
-        return found if self.worth == 1 else found * np.float32(self.worth)
-
-    @cached_property
-    def _phrases(self) -> Array:
-        return phrase_occurrences(self.terms, tied=self._tied)
+        nodes, counts = self.postings
+        scales = field_scales(index, weights).take(nodes, axis=0)
+        scales *= counts
+        total: Array = scales @ np.full(FIELDS, self.worth, np.float32)
+        return total
 
 
 class QueryTerm:
     """The `nodes` that hold any spelling of a word or name, and their `share` of its `rarity`."""
 
-    def __init__(self, index: Index, spellings: list[Spelling], weights: Weights) -> None:
+    def __init__(
+        self, index: Index, spellings: list[Spelling], weights: Weights, saturation: float
+    ) -> None:
         self.spellings = [one for one in spellings if len(one.postings.nodes)]
-        nodes, frequency = np.zeros(0, np.int32), np.zeros(0, np.float32)
-        for spelling in sorted(self.spellings, key=lambda one: -len(one.postings.nodes)):
-            more = spelling.postings.nodes, spelling.frequency(index, weights)
-            nodes, frequency = _merged(nodes, frequency, *more) if len(nodes) else more
-        self.nodes = nodes
-        self.share = frequency / (frequency + np.float32(weights.saturation))
-        holders = len(nodes)
+        # A word and its camelCase parts are the same in every query, so their sum can be kept.
+        own = [one for at, one in enumerate(self.spellings) if one.is_part or not at]
+        own = [one for one in own if len(one.terms) == 1]
+        key = (weights, *((one.terms[0].number, one.worth) for one in own))
+        summed = partial(_summed, index, weights)
+        found = own[0].terms[0].derived(key, lambda: summed(own, _NOTHING)) if own else _NOTHING
+        self.nodes, frequency = summed([one for one in self.spellings if one not in own], found)
+        self.share = frequency / (frequency + np.float32(saturation))
+        holders = len(self.nodes)
         self.rarity = math.log(1 + (index.size() - holders + 0.5) / (holders + 0.5)) * bool(holders)
 
     def share_in(self, nodes: Array) -> Array:
@@ -107,12 +105,23 @@ class QueryTerm:
             counts += spelling.postings.frequencies[at] * (present * float(spelling.worth))[:, None]
         return counts
 
-    def occurrences(self, nodes: Array) -> Array:
-        """Return the sorted occurrences of every spelling in these ascending nodes."""
-        found = [spelling.occurrences(nodes) for spelling in self.spellings]
+    def occurrences(self, nodes: Array, *, with_parts: bool) -> Array:
+        """Return the sorted occurrences in these ascending nodes, inside camelCase or not."""
+        found = [one.occurrences(nodes) for one in self.spellings if with_parts or not one.is_part]
         if len(found) == 1:
             return found[0]
         return np.sort(np.concatenate([np.zeros(0, np.int64), *found]), kind="stable")
+
+
+def _summed(
+    index: Index, weights: Weights, spellings: list[Spelling], start: tuple[Array, Array]
+) -> tuple[Array, Array]:
+    """Add the spellings' weighted frequencies to some nodes' frequencies."""
+    for spelling in spellings:
+        more = spelling.postings.nodes, spelling.frequency(index, weights)
+        shorter, longer = sorted([start, more], key=lambda vector: len(vector[0]))
+        start = _merged(*longer, *shorter) if len(shorter[0]) else longer
+    return start
 
 
 def _merged(nodes: Array, values: Array, others: Array, more: Array) -> tuple[Array, Array]:

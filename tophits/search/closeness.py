@@ -22,6 +22,7 @@ from tophits.search.matching import Matches
 
 # A word this far into the body has half the worth of the first.
 _OPENING_WORDS = 50
+_NAME_WORDS = 4
 _FIELD_AND_CLOSE = 7 << FIELD_SHIFT | CLOSES_LINE
 _CLOSES_URL = TextField.URL << FIELD_SHIFT | CLOSES_LINE
 
@@ -38,7 +39,13 @@ class Closeness:
         # Stop words are not looked up, but each keeps its place between the others.
         words = (FLAG_MARK + word if word in flags else word for word in matches.query.words)
         self._words = [(at, word) for at, word in enumerate(words) if word in self._rarity]
-        self._found = {w: matches.query_term((w,)).occurrences(nodes) for _, w in self._words}
+        terms = {word: matches.query_term((word,)) for _, word in self._words}
+        has_parts = [any(one.is_part for one in term.spellings) for term in terms.values()]
+        # Parts are worth reading where neighbouring words may be in one name.
+        with_parts = any(map(all, pairwise(has_parts))) and len(terms) <= _NAME_WORDS
+        self._found = {
+            w: term.occurrences(nodes, with_parts=with_parts) for w, term in terms.items()
+        }
         self._places = {word: found >> PLACE_SHIFT for word, found in self._found.items()}
 
     def proximity(self) -> Array:

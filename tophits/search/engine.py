@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tophits.common.arrays import best_first
+from tophits.common.arrays import Array, best_first
 from tophits.common.errors import UsageError
 from tophits.common.escaping import valid_text
 from tophits.config.search import SearchSettings
@@ -16,7 +16,7 @@ from tophits.search.explaining import explain
 from tophits.search.facets import count_facets
 from tophits.search.filters import chosen_pages
 from tophits.search.folding import hidden_duplicates, varied_order
-from tophits.search.listing import named_results, with_snippets
+from tophits.search.listing import bare_results, full_results
 from tophits.search.matching import Matches
 from tophits.search.named import topic_rank
 from tophits.search.results import Results
@@ -48,19 +48,13 @@ def search(index: Index, typed: str, request: SearchRequest) -> Results:
     among = chosen_pages(index, request.within, request.tags)
     meant = interpret(index, typed, exact=request.exact, partial=request.partial, among=among)
     matches = meant.matches
-    scored = score(matches, request)
-    hidden = np.zeros(len(scored.nodes), bool)
-    if request.settings.collapse and request.settings.method in ("best", "text"):
-        hidden = hidden_duplicates(index, scored)
+    scored, places, hidden = rank(matches, request)
     shown = np.flatnonzero(~hidden)
-    end = None if request.count is None else request.offset + request.count
-    if request.settings.method == "best" and not request.hubs:
-        places = varied_order(matches, scored, shown, end)[request.offset :]
-    else:
-        places = shown[best_first(scored.scores[shown], end)[request.offset :]]
-    results = named_results(index, scored.nodes[places], scored.scores[places])
+    nodes, scores = scored.nodes[places], scored.scores[places]
     if request.snippets:
-        results = with_snippets(matches, results, scored.nodes[places], scored.nodes[hidden])
+        results = full_results(matches, nodes, scores, scored.nodes[hidden])
+    else:
+        results = bare_results(index, nodes, scores)
     if request.explain:
         results = [
             replace(r, explanation=explain(matches, scored, at))
@@ -76,8 +70,21 @@ def search(index: Index, typed: str, request: SearchRequest) -> Results:
         suggestion=meant.suggestion,
         notes=(*index.notes, *meant.notes, *scored.notes),
         corrected=meant.corrected,
-        facets=count_facets(index, scored.nodes[shown]),
+        facets=count_facets(index, scored.nodes.take(shown), scored.scores.take(shown)),
     )
+
+
+def rank(matches: Matches, request: SearchRequest) -> tuple[Scored, Array, Array]:
+    """Return every result, the places of those on the page asked for, and which are folded away."""
+    scored, method = score(matches, request), request.settings.method
+    hidden = np.zeros(len(scored.nodes), bool)
+    if request.settings.collapse and method in ("best", "text"):
+        hidden = hidden_duplicates(matches.index, scored)
+    shown = np.flatnonzero(~hidden)
+    end = None if request.count is None else request.offset + request.count
+    if method == "best" and not request.hubs:
+        return scored, varied_order(matches, scored, shown, end)[request.offset :], hidden
+    return scored, shown[best_first(scored.scores[shown], end)[request.offset :]], hidden
 
 
 def score(matches: Matches, request: SearchRequest) -> Scored:

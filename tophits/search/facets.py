@@ -2,31 +2,35 @@
 
 import numpy as np
 
-from tophits.common.arrays import Array, best_first
+from tophits.common.arrays import Array
 from tophits.index.reader import Index
 from tophits.index.topics.stored import stored_topics
 from tophits.search.results import Facets, SiteFacet, TopicFacet
+from tophits.search.scores import leading, relative
 
-_MOST_FACETS = 10
+_MOST_FACETS = 20
+_GOOD_RESULTS = 200
 
 
-def count_facets(index: Index, nodes: Array) -> Facets:
-    """Count these results by site and by main topic, largest first."""
+def count_facets(index: Index, nodes: Array, scores: Array) -> Facets:
+    """Count results by site and by main topic. Those with the most good results come first."""
     topics, names = stored_topics(index), index.fact("site_names")
-    by_site = _largest(np.bincount(index.groups("site").take(nodes)))
-    by_topic = _largest(np.bincount(topics.main_topic[nodes].astype(np.intp) + 1)[1:])
+    # A count alone would put first whichever site has most pages with just one of the words.
+    best = leading(scores, _GOOD_RESULTS)
+    merit = relative(scores.take(best)) ** 4
+    main_topic = index.cached("main topics from 1", lambda: topics.main_topic.astype(np.intp) + 1)
+    by_site = _ordered(index.groups("site").take(nodes), best, merit)
+    by_topic = _ordered(main_topic.take(nodes), best, merit)
     return Facets(
-        [SiteFacet(names[site], count, _filter_for(names[site])) for site, count in by_site],
-        [TopicFacet(topic + 1, topics.names[topic], count) for topic, count in by_topic],
+        # Without the quotation marks, a filter would take in the site's subdomains.
+        [SiteFacet(names[site], count, f'site:"{names[site]}"') for site, count in by_site],
+        [TopicFacet(number, topics.names[number - 1], n) for number, n in by_topic if number],
     )
 
 
-def _largest(counts: Array) -> list[tuple[int, int]]:
-    present = np.flatnonzero(counts)
-    places = present[best_first(counts[present], _MOST_FACETS)]
-    return list(zip(places.tolist(), counts[places].tolist(), strict=True))
-
-
-def _filter_for(name: str) -> str:
-    # Without the quotation marks, the name's subdomains would be taken in.
-    return f'site:"{name}"'
+def _ordered(groups: Array, best: Array, merit: Array) -> list[tuple[int, int]]:
+    counts = np.bincount(groups)
+    present = np.flatnonzero(counts > 0)
+    totals = np.bincount(groups.take(best), merit, len(counts)).take(present).astype(np.float32)
+    chosen = present.take(np.lexsort((-counts.take(present), -totals))[:_MOST_FACETS])
+    return list(zip(chosen.tolist(), counts.take(chosen).tolist(), strict=True))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tophits.common.arrays import Array, best_first, locate, run_starts
+from tophits.common.arrays import Array, best_first, locate, rounded, run_starts
 from tophits.index.links.nodes import NodeState
 from tophits.index.reader import Index
 from tophits.search.matching import Matches
@@ -20,8 +20,9 @@ def hidden_duplicates(index: Index, scored: Scored) -> Array:
     groups = index.array("text.twins").take(scored.nodes)
     hidden: Array = groups > 0
     places = np.flatnonzero(hidden)
-    places = places[best_first(scored.scores[places])]
-    hidden[places[np.unique(groups[places], return_index=True)[1]]] = False
+    groups, scores = groups.take(places), rounded(scored.scores.take(places))
+    order = np.lexsort((-scores, groups))
+    hidden[places.take(order.take(run_starts(groups.take(order))))] = False
     return hidden
 
 
@@ -32,8 +33,7 @@ def varied_order(matches: Matches, scored: Scored, shown: Array, count: int | No
     hold every word go before its excess. Their scores are raised to tie with that.
     """
     order = shown[best_first(scored.scores[shown], count and max(count, _FIRST_PAGE))]
-    site_of = matches.index.groups("site")
-    sites = site_of[scored.nodes[order[:_FIRST_PAGE]]].tolist()
+    sites = matches.sites.take(order[:_FIRST_PAGE]).tolist()
     largest = max(sites, key=sites.count, default=-1)
     is_broad = 0 < len(matches.rarity) <= _BROAD_WORDS and not matches.pairs
     if not is_broad or sites.count(largest) <= _MOST_FROM_A_SITE:
@@ -41,9 +41,9 @@ def varied_order(matches: Matches, scored: Scored, shown: Array, count: int | No
     if NamedSites(matches).scope[largest]:
         return order[:count]
     cut = [at for at, site in enumerate(sites) if site == largest][_MOST_FROM_A_SITE]
-    others = shown[site_of.take(scored.nodes.take(shown)) != largest]
-    lifted = _deserving(matches, scored, np.setdiff1d(others, order[:cut], assume_unique=True))
-    lifted = lifted[: _FIRST_PAGE - cut]
+    is_other = (matches.sites != largest) & (matches.states == NodeState.FETCHED)
+    is_other[order[:cut]] = False
+    lifted = _deserving(matches, scored, shown[is_other.take(shown)])[: _FIRST_PAGE - cut]
     if scored.signals:
         scored.signals["other site"] = np.zeros(len(scored.nodes))
         scored.signals["other site"][lifted] = scored.scores[order[cut]] - scored.scores[lifted]
@@ -53,13 +53,11 @@ def varied_order(matches: Matches, scored: Scored, shown: Array, count: int | No
 
 def _deserving(matches: Matches, scored: Scored, places: Array) -> Array:
     """Order the stored pages that hold every word: each site's best, then each one's second."""
-    index = matches.index
-    places = places[index.array("page.state").take(scored.nodes.take(places)) == NodeState.FETCHED]
     for term in sorted(matches.terms.values(), key=lambda term: len(term.nodes)):
         if term.rarity:
             places = places[locate(term.nodes, scored.nodes.take(places).astype(np.int32))[1]]
     places = places[best_first(scored.scores[places], _CANDIDATES)]
-    sites = index.groups("site")[scored.nodes[places]]
+    sites = matches.sites.take(places)
     by_site = np.argsort(sites, kind="stable")
     starts = run_starts(sites[by_site])
     turn = np.empty(len(places), np.intp)

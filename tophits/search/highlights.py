@@ -57,7 +57,7 @@ class Highlighter:
                 if word and opens:
                     yield word
                 is_inner = text[at].isupper() and not opens
-                if word and (is_inner or opens) and not word[0][1:].islower():
+                if is_inner or (word and opens and not word[0][1:].islower()):
                     yield from filter(None, [CAMEL_PART.match(text, at)])
                 at = lower.find(start, at + 1)
 

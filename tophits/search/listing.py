@@ -1,9 +1,8 @@
 """Turning ranked nodes into results that a person can read."""
 
 from collections import Counter
-from dataclasses import replace
-
-import numpy as np
+from collections.abc import Iterator
+from typing import NamedTuple
 
 from tophits.common.arrays import Array
 from tophits.common.link_flags import UNENDORSED
@@ -25,50 +24,60 @@ _MOST_BYTES = 2 << 20
 _ANCHORS, _SAMPLE = 5, 100
 
 
-def named_results(index: Index, nodes: Array, scores: Array) -> list[Result]:
-    """Return results with their URLs, titles and states."""
-    ids, states = (index.array(f"page.{name}")[nodes].tolist() for name in ("url", "state"))
-    urls, titles = crawled.urls(index.connection, ids), crawled.titles(index.connection, ids)
-    rows = zip(urls, titles, scores.tolist(), states, strict=True)
-    return [Result(url, title, score, state=_STATES[state]) for url, title, score, state in rows]
+class _Description(NamedTuple):
+    id: int
+    url: str
+    title: str
+    state: str
 
 
-def with_snippets(
-    matches: Matches, results: list[Result], nodes: Array, collapsed: Array
-) -> list[Result]:
-    """Add snippets, sections and duplicates. Anchors stand in for a missing title or text."""
+def bare_results(index: Index, nodes: Array, scores: Array) -> list[Result]:
+    """Return results with only their URLs, titles and states."""
+    rows = zip(_descriptions(index, nodes), scores.tolist(), strict=True)
+    return [Result(url, title, score, state=state) for (_, url, title, state), score in rows]
+
+
+def full_results(matches: Matches, nodes: Array, scores: Array, folded: Array) -> list[Result]:
+    """Return results with snippets, sections, and their duplicates among the `folded` nodes.
+
+    Anchors stand in for a missing title or text.
+    """
     index, highlighter = matches.index, Highlighter(matches)
-    groups, filled = index.array("text.twins"), []
-    needles, collapsed_groups = page_needles(matches, nodes), groups[collapsed]
-    for result, node, wanted in zip(results, nodes.tolist(), needles, strict=True):
-        title, is_stored = result.title, result.state == "fetched"
-        snippet, section = _read_page(index, node, result, wanted) if is_stored else ("", None)
+    groups, results = index.array("text.twins"), []
+    folded_groups = groups.take(folded)
+    columns = (nodes.tolist(), scores.tolist(), _descriptions(index, nodes))
+    for node, score, page, needles in zip(*columns, page_needles(matches, nodes), strict=True):
+        title, is_stored = page.title, page.state == "fetched"
+        snippet, section = _read_page(index, node, page, needles) if is_stored else ("", None)
         if not (title and snippet):
             said = _usual_anchors(index, node)
             title, snippet = title or "".join(said[:1]), snippet or " · ".join(said)[:LENGTH]
-        copies = collapsed[collapsed_groups == groups[node]][:_DUPLICATES] if groups[node] else ()
-        filled.append(
-            replace(
-                result,
-                title=title,
-                snippet=snippet,
-                highlights=highlighter.spans(snippet),
-                duplicates=tuple(index.names(np.asarray(copies))) if len(copies) else (),
-                section=section,
-            )
-        )
-    return filled
+        copies = []
+        if groups[node]:
+            copies = index.names(folded[folded_groups == groups[node]][:_DUPLICATES])
+        shown = (snippet, highlighter.spans(snippet), page.state, tuple(copies))
+        results.append(Result(page.url, title, score, *shown, section=section))
+    return results
+
+
+def _descriptions(index: Index, nodes: Array) -> Iterator[_Description]:
+    ids, states = (index.array(f"page.{name}")[nodes].tolist() for name in ("url", "state"))
+    urls, titles = crawled.urls(index.connection, ids), crawled.titles(index.connection, ids)
+    return map(_Description, ids, urls, titles, map(_STATES.__getitem__, states))
 
 
 def _read_page(
-    index: Index, node: int, result: Result, needles: list[Needle]
+    index: Index, node: int, page: _Description, needles: list[Needle]
 ) -> tuple[str, Section | None]:
-    url_id = int(index.array("page.url")[node])
-    headings, fragments, parts = crawled.outlined_text(index.connection, url_id, _MOST_BYTES)
-    outline = Outline(headings, fragments)
-    skipped = site_boilerplate(index, index.groups("site")[node])
-    text, number = PageReader(parts, outline, skipped).snippet(needles, result.title)
-    return text, None if number is None else outline.section(number, result.url, result.title)
+    headings, fragments, parts = crawled.outlined_text(index.connection, page.id, _MOST_BYTES)
+    outline, skipped = (
+        Outline(headings, fragments),
+        site_boilerplate(index, index.groups("site")[node]),
+    )
+    text, number = PageReader(parts, outline, skipped).snippet(needles, page.title)
+    if number is None or outline.headings[number] in skipped:
+        return text, None
+    return text, outline.section(number, page.url, page.title)
 
 
 def _usual_anchors(index: Index, node: int) -> list[str]:

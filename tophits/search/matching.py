@@ -20,7 +20,8 @@ from tophits.search.weights import DEFAULT_WEIGHTS, Weights
 # A word that a query says n times counts n to this power.
 _REPEATS = 0.8
 # A word in more nodes than this is a word of its own, and is not looked for in two halves.
-_ESTABLISHED = 500
+_ESTABLISHED = 200
+_RECENT_WORDS = 20_000
 
 
 class Matches:
@@ -76,6 +77,16 @@ class Matches:
     def bm25f(self) -> Array:
         return self._scored[1]
 
+    @cached_property
+    def sites(self) -> Array:
+        """Each match's site."""
+        return self.index.groups("site").take(self.nodes).astype(np.intp)
+
+    @cached_property
+    def states(self) -> Array:
+        """Each match's `NodeState`."""
+        return self.index.array("page.state").take(self.nodes)
+
     def weighted_terms(self) -> list[tuple[str, QueryTerm, float]]:
         """Return all that makes up `bm25f`: each term's label, the term, and its full worth."""
         found = [
@@ -95,14 +106,21 @@ class Matches:
             nodes = np.flatnonzero(self.index.array("page.state") == NodeState.FETCHED)
         for clause in self.query.required:
             nodes = nodes[np.isin(nodes, self.postings(clause).nodes, kind="table")]
-        allowed = self.allowed(nodes)
-        nodes = nodes if allowed.all() else nodes[allowed]
+        # A noindex page has no words, so only a filter can rule a match out.
+        query = self.query
+        if query.excluded or query.sites or query.excluded_sites or self.among is not None:
+            nodes = nodes[self.allowed(nodes)]
         return nodes, scores.take(nodes).astype(float)
 
     def term(self, word: str) -> TermReader:
         """Return where a word occurs in any of its inflections, but in no other spelling."""
         if word not in self._readers:
-            self._readers[word] = TermReader(self.index, self.index.term(word))
+            recent = self.index.cached("recent terms", dict[str, int | None])
+            if (number := recent.get(word, -1)) == -1:
+                if len(recent) >= _RECENT_WORDS:
+                    recent.clear()
+                number = recent[word] = self.index.term(word)
+            self._readers[word] = TermReader(self.index, number)
         return self._readers[word]
 
     def postings(self, clause: Clause) -> Postings:
@@ -114,7 +132,7 @@ class Matches:
         if clause not in self._terms:
             spellings = [self._spelling(clause)]
             spellings += self._other_spellings(clause[0]) if len(clause) == 1 else []
-            self._terms[clause] = QueryTerm(self.index, spellings, self.weights)
+            self._terms[clause] = self._term_of(spellings)
         return self._terms[clause]
 
     def allowed(self, nodes: Array) -> Array:
@@ -130,9 +148,7 @@ class Matches:
 
     def shares(self, word: str) -> Array:
         """Return BM25F's share, from 0 to 1, of a word in each of the nodes that hold it."""
-        frequency = self._spelling([word]).frequency(self.index, self.weights)
-        share: Array = frequency / (frequency + np.float32(self.weights.saturation))
-        return share
+        return self._term_of([self._spelling([word])]).share
 
     def saturated(self, found: Postings) -> Array:
         """Return BM25F's share, from 0 to 1, of what some postings can be worth."""
@@ -140,6 +156,9 @@ class Matches:
         frequency = np.einsum("nf,nf->n", scales, found.frequencies.astype(np.float32))
         share: Array = frequency / (frequency + self.weights.saturation)
         return share
+
+    def _term_of(self, spellings: list[Spelling]) -> QueryTerm:
+        return QueryTerm(self.index, spellings, self.weights, self.weights.saturation)
 
     def _spelling(self, words: Sequence[str], worth: float = 1, *, tied: bool = False) -> Spelling:
         return Spelling(words, [self.term(word) for word in words], worth, tied)
@@ -151,7 +170,8 @@ class Matches:
             is_word = len(bare) > 1 and not self.term(word).holders
             return [self._spelling([bare])] if is_word else []
         worth, holders = self.weights.other_spelling, self.term(word).holders
-        found = [self._spelling([PART_MARK + word], self.weights.camel_part)]
+        parts = [PART_MARK + word] if self.term(PART_MARK + word).holders else []
+        found = [self._spelling([part], self.weights.camel_part) for part in parts]
         found += [self._spelling([joined], worth) for joined in self._joined[word]]
         cuts = [self.query.camel[word]] if word in self.query.camel else []
         if not cuts and holders < _ESTABLISHED and len(self.query.scored) < PROSE_WORDS:
@@ -176,4 +196,4 @@ class Matches:
             spellings.append(
                 self._spelling([pair.first + pair.second], self.weights.other_spelling)
             )
-        return QueryTerm(self.index, spellings, self.weights)
+        return QueryTerm(self.index, spellings, self.weights, self.weights.name_saturation)

@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tophits.common.arrays import Array, locate
+from tophits.common.arrays import Array
 from tophits.index.text.analyser import is_unspaced
-from tophits.index.text.fields import TextField
 from tophits.search.bm25f import QueryTerm
 from tophits.search.matching import Matches
 
@@ -15,6 +14,7 @@ from tophits.search.matching import Matches
 _IN_TITLE = 0.25
 # A string this short must be a whole word.
 _SHORT = 2
+_ASCII = bytes(range(128)).lower() + b" " * 128
 
 
 class Needle(NamedTuple):
@@ -28,14 +28,19 @@ class Needle(NamedTuple):
 
     def places(self, folded: str) -> Iterator[int]:
         text, at = self.text, folded.find(self.text)
-        anywhere, is_short = self.inside or is_unspaced(text[0]), len(text) <= _SHORT
+        anywhere = self.inside or is_unspaced(text[0])
         while at >= 0:
             before = folded[at - 1] if at else ""
-            opens = not before.isalnum() or is_unspaced(before)
-            after = folded[at + len(text) : at + len(text) + 1] if is_short else ""
-            if anywhere or (opens and not (after.isalpha() and after.isascii())):
-                yield at
+            if anywhere or not before.isalnum() or is_unspaced(before):
+                after = folded[at + len(text) : at + len(text) + 1] if len(text) <= _SHORT else ""
+                if anywhere or not (after.isalpha() and after.isascii()):
+                    yield at
             at = folded.find(text, at + 1)
+
+
+def ascii_lower(text: bytes) -> str:
+    """Return UTF-8 in lower case with a blank for every byte beyond ASCII: a quick `fold`."""
+    return text.translate(_ASCII).decode()
 
 
 def shared_start(word: str, stem: str) -> str:
@@ -69,11 +74,13 @@ def _add(
         word = max(spelling.written, key=len)
         text = shared_start(word, matches.index.analyser.stem(word))
         text = literal if literal and len(spelling.terms) > 1 else text
-        at, present = locate(spelling.postings.nodes, nodes)
-        rows = spelling.postings.frequencies[at[present], : TextField.URL].tolist()
-        for place, (title, heading, body) in zip(present.nonzero()[0].tolist(), rows, strict=True):
+        holders, counts = spelling.postings
+        at = holders.searchsorted(nodes)
+        present = (holders.take(at, mode="clip") == nodes).tolist()
+        rows = counts.take(at, axis=0, mode="clip").tolist()
+        for place, (title, heading, body, *_) in enumerate(rows):
             merit = spelling.worth * (1 + 9 * bool(heading))
-            if body and (place not in best or merit > best[place][0]):
+            if present[place] and body and (place not in best or merit > best[place][0]):
                 value = worth * (_IN_TITLE if title else 1)
                 best[place] = merit, Needle(text, value, spelling.is_part, heading > 0, title > 0)
     for place, (_, needle) in best.items():

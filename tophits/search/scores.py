@@ -44,6 +44,19 @@ class ScoreSheet:
             self.scores[at] *= factors
 
 
+def leading(scores: Array, count: int) -> Array:
+    """Return the ascending places of the `count` highest scores; of equals, the first."""
+    if len(scores) <= count:
+        return np.arange(len(scores))
+    rough = scores.astype(np.float32)
+    last = np.partition(rough, -count)[-count]
+    places = np.flatnonzero(rough >= last)
+    if len(places) > count:
+        tied = np.flatnonzero(rough.take(places) == last)
+        return np.delete(places, tied[count - len(places) :])
+    return places
+
+
 def relative(scores: Array) -> Array:
     """Scale scores so that the best is 1; if all are 0, all become 1."""
     best = scores.max(initial=0.0)

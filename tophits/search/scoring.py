@@ -4,6 +4,8 @@ Cheap signals are computed for every match. Those that read positions are then a
 leaders, and can only raise a score.
 """
 
+from functools import reduce
+
 import numpy as np
 
 from tophits.common.arrays import Array, best_first, distinct
@@ -12,12 +14,14 @@ from tophits.index.text.fields import TextField
 from tophits.search import authority
 from tophits.search.closeness import Closeness
 from tophits.search.matching import Matches
-from tophits.search.scores import Scored, ScoreSheet, relative
+from tophits.search.scores import Scored, ScoreSheet, leading, relative
 from tophits.search.site_names import NamedSites
 
 __all__ = ["Scored", "best_scores", "hub_scores", "pagerank_scores", "relative", "text_scores"]
 
-_LEADERS = 150
+_LEADERS, _HEADED_LEADERS = 100, 60
+# A query with more words than this is no site's name.
+_NAME_WORDS = 5
 _HUB_TARGETS = 50
 _ENTRY_DEPTH = 1
 # `pagerank` orders by PageRank × relevance to this power.
@@ -46,21 +50,30 @@ def best_scores(matches: Matches, topic_rank: Array | None, *, itemised: bool = 
     sheet.add("neighbours", weights.neighbours * passed, linked)
     depth = matches.index.array("page.depth").take(nodes)
     near = np.flatnonzero(depth <= _ENTRY_DEPTH)
-    near = near[named.scope.take(named.of_matches.take(near)) == 0]
-    entry = authority.naming(matches, nodes[near]) ** 3 / (1 + depth[near]) ** 2
-    sheet.add("entry page", weights.entry_page * matches.most * entry, near)
+    near = near[named.scope.take(matches.sites.take(near)) == 0]
+    if len(matches.rarity) <= _NAME_WORDS:
+        near = near[leading(sheet.scores.take(near), _LEADERS)]
+        entry = authority.naming(matches, nodes[near].astype(np.int32)) ** 3
+        sheet.add(
+            "entry page", weights.entry_page * matches.most * entry / (1 + depth[near]) ** 2, near
+        )
 
-    boosts = _boosts(matches, named, near[depth[near] == 0], topic_rank)
-    kept = _kept_share(matches)
-    factors = np.exp(sum(boosts.values()))
-    leaders = _leaders(matches, sheet.scores * (factors * kept))
+    boosts, kept = _boosts(matches, named, topic_rank, itemised=itemised), _kept_share(matches)
+    fronts = near[(depth[near] == 0) & (matches.states[near] == NodeState.FETCHED)]
+    if len(fronts):
+        relevance = authority.site_relevance(matches)[matches.sites[fronts]]
+        boosts["relevant site"] = np.zeros(len(nodes), np.float32)
+        boosts["relevant site"][fronts] = weights.relevant_site * _breadth(matches) * relevance
+    factors = np.exp(reduce(np.add, boosts.values())) * kept
+    leaders = _leaders(matches, sheet.scores * factors)
     closeness = Closeness(matches, nodes[leaders])
     _add_positions(sheet, closeness, leaders, named)
     sheet.scale("opening", np.exp(weights.opening * closeness.opening()), leaders)
     sheet.scale("topic authority", np.exp(weights.topic_authority * cited), linked)
-    for name, boost in boosts.items() if itemised else ():
-        sheet.scale(name, np.exp(boost, dtype=float))
-    sheet.scale("not fetched", kept if itemised else factors * kept)
+    if itemised:
+        for name, boost in boosts.items():
+            sheet.scale(name, np.exp(boost))
+    sheet.scale("not fetched", kept if itemised else factors)
     return Scored(nodes, sheet.scores, sheet.signals)
 
 
@@ -86,16 +99,15 @@ def hub_scores(matches: Matches, authorities: Scored) -> Scored:
 def _add_words(sheet: ScoreSheet, matches: Matches, named: NamedSites) -> None:
     # A filter alone lists its pages, which then differ only by their standing.
     sheet.add("text", matches.bm25f if matches.query.scored else np.ones(len(matches.nodes)))
-    if named.by_word and len(matches.rarity) > 1:
-        places, gain = named.credit()
-        sheet.add("site name", matches.weights.site_name * gain, places)
+    if named.by_word:
+        sheet.add("site name", matches.weights.site_name * named.credit())
 
 
 def _kept_share(matches: Matches) -> Array:
     """Return what is left of each match's score, given whether it was fetched."""
     kept = np.ones(len(NodeState), np.float32)
     kept[[NodeState.LINKED, NodeState.GONE]] = matches.weights.unfetched, matches.weights.gone
-    return kept.take(matches.index.array("page.state").take(matches.nodes))
+    return kept.take(matches.states)
 
 
 def _leaders(matches: Matches, scores: Array) -> Array:
@@ -108,49 +120,43 @@ def _leaders(matches: Matches, scores: Array) -> Array:
         if term.spellings and len(headed):
             headed = term.spellings[0].having(TextField.HEADINGS, headed)
     places = matches.nodes.searchsorted(headed)
-    places = places[best_first(scores.take(places), _LEADERS)]
-    return distinct(np.concatenate([best_first(scores, _LEADERS), places]))
+    places = places[leading(scores.take(places), _HEADED_LEADERS)]
+    return distinct(np.concatenate([leading(scores, _LEADERS), places]))
 
 
 def _add_positions(sheet: ScoreSheet, close: Closeness, leaders: Array, named: NamedSites) -> None:
-    matches, sites = close.matches, named.of_matches.take(leaders)
+    matches, sites = close.matches, close.matches.sites.take(leaders)
     weights, count = matches.weights, len(matches.rarity)
     sheet.add("proximity", weights.proximity * close.proximity(), leaders)
     # One word is a whole heading by chance far more often than several are.
     lines = close.whole_lines() * (count / (count + 1))
-    for (word,), fit in named.by_word.items() if count > 1 else ():
+    for word, fit in named.by_word.items():
         rest = close.whole_lines(without=word) * fit.take(sites)[:, None]
         lines = np.maximum(lines, weights.line_without_site * rest)
     sheet.add("whole line", matches.most * (lines @ weights.whole_line), leaders)
-    is_named = {word: fit.take(sites) > 0 for (word,), fit in named.by_word.items()}
+    is_named = {word: fit.take(sites) > 0 for word, fit in named.by_word.items()}
     sheet.add("address", weights.address * matches.most * close.in_address(is_named), leaders)
 
 
-def _boosts(
-    matches: Matches, named: NamedSites, fronts: Array, topic_rank: Array | None
-) -> dict[str, Array]:
-    """Return the logarithms of what each match's standing multiplies its score by.
+def _breadth(matches: Matches) -> np.float32:
+    """The fewer words a query has, the less they can decide, and the more standing counts."""
+    return np.float32(1 / max(len(matches.rarity), 1))
 
-    The fewer words a query has, the less they can decide, and the more standing counts.
-    """
-    index, weights, sites = matches.index, matches.weights, named.of_matches
-    breadth = 1 / max(len(matches.rarity), 1)
-    worths = (weights.pagerank, weights.linking_hosts, weights.shallowness, weights.length)
-    boosts = {
-        name: np.float32(worth * breadth) * prior.take(matches.nodes)
-        for (name, prior), worth in zip(authority.priors(index).items(), worths, strict=True)
-    }
+
+def _boosts(
+    matches: Matches, named: NamedSites, topic_rank: Array | None, *, itemised: bool
+) -> dict[str, Array]:
+    """Return the logarithms of what the standing of each match and of its site multiply by."""
+    index, weights, nodes = matches.index, matches.weights, matches.nodes
+    if itemised or topic_rank is not None:
+        priors = authority.priors(index, weights, nodes)
+    else:
+        priors = {"standing": authority.standing(index, weights).take(nodes)}
+    boosts: dict[str, Array] = {name: _breadth(matches) * prior for name, prior in priors.items()}
     if topic_rank is not None:
-        boosts["pagerank"] = _STEERING * np.log1p(topic_rank[matches.nodes] * index.size())
-    boosts["relevant site"] = np.zeros(len(sites), np.float32)
-    relevance = authority.site_relevance(matches, sites)[sites[fronts]]
-    is_stored = index.array("page.state")[matches.nodes[fronts]] == NodeState.FETCHED
-    boosts["relevant site"][fronts] = weights.relevant_site * breadth * relevance * is_stored
+        boosts["pagerank"] = _STEERING * np.log1p(topic_rank[nodes] * index.size())
     # A large site has many more chances to match by luck.
-    sizes = np.log1p(authority.site_sizes(index))
-    boosts["small site"] = (
-        (weights.small_site * (sizes.max() - sizes)).astype(np.float32).take(sites)
-    )
+    boosts["small site"] = (weights.small_site * authority.smallness(index)).take(matches.sites)
     if named.by_word:
-        boosts["site name"] = (weights.named_site * named.scope).astype(np.float32).take(sites)
+        boosts["site name"] = (weights.named_site * named.scope).take(matches.sites)
     return boosts

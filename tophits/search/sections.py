@@ -1,94 +1,92 @@
 """A page's headings: the one that matches a query, and the one that a passage stands under."""
 
-from functools import cached_property
 from itertools import islice
 from urllib.parse import quote
 
 from tophits.index.text.analyser import fold
-from tophits.search.needles import Needle
+from tophits.search.needles import Needle, ascii_lower
 from tophits.search.results import Section
 
 # The share of the needles' worth that a heading must hold to be the match.
 _ENOUGH = 0.6
-_TRIES = 60
+_TRIES = 40
 _TITLE_LENGTH = 120
 # What a URL's fragment may hold unescaped (RFC 3986).
 _IN_FRAGMENT = "!$&'()*+,;=:@/?"
 
 
 class Outline:
-    """The `headings` of a page and their `fragments`, each one a line; a section is a number."""
+    """A page's `headings` and their `fragments`, one a line in UTF-8. A section is a number."""
 
-    def __init__(self, headings: str, fragments: str) -> None:
+    def __init__(self, headings: bytes, fragments: bytes) -> None:
         self._text, self._fragments = headings, fragments
-
-    @cached_property
-    def headings(self) -> list[str]:
-        return self._text.split("\n") if self._text else []
+        self.headings = headings.split(b"\n") if headings else []
 
     def best(self, needles: list[Needle]) -> int | None:
         """Return the section whose heading holds most of the needles, and then least else."""
         wanted = [needle for needle in needles if needle.in_headings]
-        enough = _ENOUGH * sum(needle.worth for needle in needles)
-        if not wanted or sum(needle.worth for needle in wanted) < enough:
+        enough = _ENOUGH * sum([needle.worth for needle in needles])
+        if not wanted or sum([needle.worth for needle in wanted]) < enough:
             return None
-        folded, worth = fold(self._text), dict[int, float]()
-        for needle in wanted:
-            lines = {folded.rfind("\n", 0, at) + 1 for at in islice(needle.places(folded), _TRIES)}
-            for line in worth.keys() - lines if len(lines) > _TRIES // 2 else ():
-                if needle.text in _line_at(folded, line):
-                    lines.add(line)
-            for line in lines:
-                worth[line] = worth.get(line, 0) + needle.worth
-        most = max(worth.values(), default=0.0)
-        if most < enough:
+        folded = ascii_lower(self._text)
+        if not all(needle.text in folded for needle in wanted):
+            folded = fold(self._text.decode(errors="ignore"))
+        # A heading that lacks both of the two best needles seldom has enough.
+        places = (at for needle in wanted[:2] for at in islice(needle.places(folded), _TRIES))
+        rated = []
+        for start in {folded.rfind("\n", 0, at) + 1 for at in places}:
+            end = folded.find("\n", start)
+            line = folded[start : end if end >= 0 else None]
+            # What stands in brackets, such as a function's parameters, is an aside.
+            name = line.partition("(")[0]
+            worth = sum([needle.worth for needle in wanted if needle.text in line])
+            rated.append((-worth, start > 0, wanted[0].text not in name, len(name), start))
+        if not rated or -min(rated)[0] < enough:
             return None
-        equals = sorted(line for line in worth if worth[line] == most)
-        if not equals[0]:  # the page as a whole is about it
-            return 0
-        return folded.count("\n", 0, min(equals, key=lambda at: _rest(folded, at, wanted[0].text)))
+        return folded.count("\n", 0, min(rated)[-1])
 
-    def start_of(self, section: int, text: bytes) -> int | None:
-        """Return where a section starts in a text, passing over a table of contents."""
-        own, *following = (line.encode() for line in self.headings[section : section + 2])
-        earlier = self.headings[:section].count(self.headings[section])
-        lines, at = b"\n" + text + b"\n", -1
-        while (at := lines.find(b"\n%s\n" % own, at + 1)) >= 0:
-            after = at + len(own) + 2
-            is_listed = bool(following) and lines.startswith(following[0] + b"\n", after)
-            if not is_listed and (earlier := earlier - 1) < 0:
-                return at
-        return None
+    def start_of(self, section: int, text: bytes) -> tuple[int | None, bool]:
+        """Return where a section starts in the text so far, and whether that is certain.
+
+        A heading's line beside another's may be in a table of contents, and come again later.
+        """
+        heading, at, starts = self.headings[section], -1, []
+        while (at := text.find(b"\n%s\n" % heading, at + 1)) >= 0:
+            starts.append(at + 1)
+        surplus = len(starts) - self.headings.count(heading)
+        if surplus > 0:
+            listed = [start for start in starts if self._is_beside_heading(text, start)][:surplus]
+            starts = [start for start in starts if start not in listed]
+        earlier = self.headings[:section].count(heading)
+        if earlier >= len(starts):
+            return None, False
+        return starts[earlier], surplus > 0 or not self._is_beside_heading(text, starts[earlier])
 
     def above(self, text: bytes, place: int) -> int | None:
         """Return the section that a place in the page's text belongs to."""
-        if not self._text:
-            return None
-        end = text.find(b"\n", place)
-        lines = text[: end if end >= 0 else None].decode(errors="ignore").split("\n")
-        heading = next(filter(set(self.headings).__contains__, reversed(lines)), None)
-        if heading is None:
-            return None
-        same = [at for at, other in enumerate(self.headings) if other == heading]
-        return same[min(lines.count(heading), len(same)) - 1]
+        end, headings = text.find(b"\n", place), set(self.headings)
+        end = end if end >= 0 else len(text)
+        while headings and end > 0:
+            start = text.rfind(b"\n", 0, end) + 1
+            if (line := text[start:end]) in headings:
+                if self.headings.count(line) == 1:
+                    return self.headings.index(line)
+                same = [at for at, other in enumerate(self.headings) if other == line]
+                return same[min(text.count(b"\n%s\n" % line, 0, start), len(same) - 1)]
+            end = start - 1
+        return None
 
     def section(self, number: int, url: str, title: str) -> Section | None:
-        """Return a section to show, or None for a first heading that only repeats the title."""
-        heading = self.headings[number]
-        if not number and (heading in title or (title and title in heading)):
+        """Return a section to show, or None for a heading that only repeats the title."""
+        heading = self.headings[number].decode(errors="ignore")
+        if title.startswith(heading) or (not number and title and title in heading):
             return None
-        fragment = "".join(self._fragments.split("\n", number + 1)[number : number + 1])
+        fragment = b"".join(self._fragments.split(b"\n", number + 1)[number : number + 1])
         if len(heading) > _TITLE_LENGTH:
             heading = heading[:_TITLE_LENGTH].rsplit(" ", 1)[0] + " …"
         return Section(heading, f"{url}#{quote(fragment, _IN_FRAGMENT)}" if fragment else url)
 
-
-def _line_at(text: str, start: int) -> str:
-    end = text.find("\n", start)
-    return text[start : end if end >= 0 else None]
-
-
-def _rest(text: str, start: int, needle: str) -> tuple[bool, int]:
-    """Order headings by length. What stands in brackets, such as parameters, is an aside."""
-    name = _line_at(text, start).partition("(")[0]
-    return needle not in name, len(name)
+    def _is_beside_heading(self, text: bytes, start: int) -> bool:
+        before = text[text.rfind(b"\n", 0, start - 1) + 1 : start - 1]
+        after = text[start : start + 1000].split(b"\n", 2)[1:2]
+        return any(line in self.headings for line in (before, *after))

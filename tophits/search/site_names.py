@@ -1,13 +1,13 @@
 """The sites that a query's words name, as "postgres" does in "postgres vacuum"."""
 
-from functools import cached_property
+from bisect import bisect_left
 
 import numpy as np
 
-from tophits.common.arrays import Array, offsets
+from tophits.common.arrays import Array
 from tophits.index.reader import Index
+from tophits.search.authority import site_sizes
 from tophits.search.matching import Matches
-from tophits.search.query import Clause
 
 # A word this long names a label that merely starts with it.
 _SHORTEST, _SHORTEST_PREFIX = 3, 5
@@ -16,62 +16,53 @@ _MOST_SITES = 200
 
 
 class NamedSites:
-    """For each word of a query that names sites, how fully it names each site, from 0 to 1."""
+    """`by_word` says, for each word that names sites, how fully it names each, from 0 to 1.
+
+    `scope` says how far each site is named as the place to look in, with other words left to find.
+    """
 
     def __init__(self, matches: Matches) -> None:
-        self._matches = matches
-        found = ((c, _naming(matches.index, c[0])) for c in matches.rarity if len(c) == 1)
-        self.by_word: dict[Clause, Array] = {c: fit for c, fit in found if fit is not None}
+        self._matches, index = matches, matches.index
+        self.by_word: dict[str, Array] = {}
+        self.scope = np.zeros(index.size("site"), np.float32)
+        words = [word for word, *more in matches.rarity if not more]
+        namings = {word: _naming(index, word) for word in words if len(words) > 1}
+        for word, fits in namings.items():
+            if fits:
+                self.by_word[word] = np.zeros_like(self.scope)
+                self.by_word[word][list(fits)] = list(fits.values())
+        for site in {site for fits in namings.values() for site in fits}:
+            own = [fits.get(site, 0) for fits in namings.values()]
+            self.scope[site] = 0 if all(own) else min(sum(own), 1)
 
-    @cached_property
-    def of_matches(self) -> Array:
-        """Each match's site."""
-        return self._matches.index.groups("site").take(self._matches.nodes)
-
-    @cached_property
-    def scope(self) -> Array:
-        """How far each site is named as the place to look in, with other words left to find."""
-        named = np.zeros((2, self._matches.index.size("site")))
-        for fit in self.by_word.values():
-            named += fit, fit > 0
-        scope: Array = np.minimum(named[0], 1) * (named[1] < len(self._matches.rarity))
-        return scope
-
-    def credit(self) -> tuple[Array, Array]:
-        """Return some matches' places, and what they gain if their site's name says the word."""
+    def credit(self) -> Array:
+        """Return what each match gains if it is taken to be all about the words of its site."""
         matches = self._matches
-        places = np.flatnonzero(np.any(list(self.by_word.values()), axis=0).take(self.of_matches))
-        nodes, sites = matches.nodes.take(places).astype(np.int32), self.of_matches.take(places)
-        gain = np.zeros(len(places))
-        for clause, fit in self.by_word.items():
-            lacking = 1 - matches.terms[clause].share_in(nodes)
-            gain += matches.rarity[clause] * fit.take(sites) * lacking
-        return places, gain
+        gain = np.zeros(len(matches.nodes), np.float32)
+        for word, fit in self.by_word.items():
+            term, lacking = matches.terms[word,], np.ones(matches.index.size(), np.float32)
+            lacking[term.nodes] = 1 - term.share
+            worth = fit * np.float32(matches.rarity[word,])
+            gain += worth.take(matches.sites) * lacking.take(matches.nodes)
+        return gain
 
 
-def _naming(index: Index, word: str) -> Array | None:
+def _naming(index: Index, word: str) -> dict[int, float]:
     """Return 1 for each site that has the word as a label, and less if it is part of one."""
-    names, starts = index.cached("site names", lambda: _joined(index.fact("site_names")))
-    fits: dict[int, float] = {}
-    at = names.find(word) if len(word) >= _SHORTEST else -1
-    while at >= 0 and len(fits) <= _MOST_SITES:
-        end = at + len(word)
-        if not names[at - 1].isalnum() and (len(word) >= _SHORTEST_PREFIX or names[end] in ".-"):
-            site = int(starts.searchsorted(at, "right")) - 1
-            before, (after, dot, _) = (
-                names[starts[site] : at],
-                names[end : starts[site + 1]].partition("."),
-            )
-            if dot:  # the last label is the same for all
-                fits[site] = 1 / (1 + (before.rpartition(".")[2] + after).count("-"))
-        at = names.find(word, end)
-    if not 0 < len(fits) <= _MOST_SITES:
-        return None
-    fit = np.zeros(len(starts) - 1)
-    fit[list(fits)] = list(fits.values())
-    return fit
+    labels = index.cached("site labels", lambda: _labels(index))
+    end = word + ("\uffff" if len(word) >= _SHORTEST_PREFIX else "\0")
+    first, stop = bisect_left(labels, (word,)), bisect_left(labels, (end,))
+    if len(word) < _SHORTEST or stop - first > _MOST_SITES:
+        return {}
+    return {site: fit for _, site, fit in labels[first:stop]}
 
 
-def _joined(names: list[str]) -> tuple[str, Array]:
-    lines = [f"{name.lower()}\n" for name in names]
-    return "".join(lines), offsets(np.array(list(map(len, lines)), np.int64))
+def _labels(index: Index) -> list[tuple[str, int, float]]:
+    """Return the sorted words in the names of the sites that have pages, without their endings."""
+    names, found = index.fact("site_names"), []
+    for site in np.flatnonzero(site_sizes(index)).tolist():
+        host, _, path = names[site].lower().partition("/")
+        labels = [path.lstrip("@~")] if path else host.split(".")[:-1] or [host.replace(" ", "-")]
+        for parts in (label.split("-") for label in labels):
+            found += [(part, site, 1 / len(parts)) for part in parts]
+    return sorted(found)

@@ -5,15 +5,16 @@ from itertools import islice
 from typing import NamedTuple
 
 from tophits.index.text.analyser import fold
-from tophits.search.needles import Needle
+from tophits.search.needles import Needle, ascii_lower
 from tophits.search.sections import Outline
 
 LENGTH = 220
 _LEAD = 60
-_TRIES = 8
+_TRIES = 6
 # The share of the needles' worth that a passage should show.
 _ENOUGH = 0.6
-_ASCII = bytes(range(128)).lower() + b" " * 128
+# Beyond this many bytes, a page is read only until it has shown something.
+_PATIENCE = 8_000
 
 
 class Snippet(NamedTuple):
@@ -33,16 +34,21 @@ class PageReader:
     def snippet(self, needles: list[Needle], title: str) -> Snippet:
         """Return the section that the needles name, their best passage, or else the opening."""
         section = self._outline.best(needles)
-        if section:
-            for _ in self._read():
-                start = self._outline.start_of(section, self._text)
-                if start is not None:
-                    return Snippet(self._passage(start), section)
-        opening = self._opening(title)
-        place = self._best_place(needles, opening)
-        if section is None and needles:
+        start = self._start_of(section) if section else None
+        if start is not None:
+            return Snippet(self._passage(start), section)
+        place = self._best_place(needles, self._opening(title))
+        if section is None and not all(needle.in_title for needle in needles):
             section = self._outline.above(self._text, place)
         return Snippet(self._passage(place), section)
+
+    def _start_of(self, section: int) -> int | None:
+        start = None
+        for _, stop in self._read():
+            start, is_certain = self._outline.start_of(section, self._text)
+            if is_certain or (start is not None and stop > start + 4 * _PATIENCE):
+                break
+        return start
 
     def _read(self) -> Iterator[tuple[int, int]]:
         """Yield where each part of the text starts and ends."""
@@ -62,7 +68,7 @@ class PageReader:
         best, enough = (0.0, opening), _ENOUGH * sum(needle.worth for needle in needles)
         # Folding is slow, and ASCII words seldom need it.
         is_ascii = all(needle.text.isascii() for needle in needles)
-        for find in ([_in_bytes] * is_ascii + [_in_folded]) if needles else []:
+        for find in ([_in_ascii] * is_ascii + [_in_folded]) if needles else []:
             for start, stop in self._read():
                 start = max(start, opening)
                 worth, at = find(self._blanked(self._text[start:stop]), needles)
@@ -70,23 +76,26 @@ class PageReader:
                 # If the title has every word, the page's opening will do.
                 if worth >= enough or all(needle.in_title for needle in needles):
                     break
+                if best[0] and stop > _PATIENCE:
+                    break
             if best[0]:
                 break
         return best[1]
 
     def _blanked(self, part: bytes) -> bytes:
         """Blank the lines that the site repeats, keeping every other place as it is."""
-        lines = part.split(b"\n") if self._skipped else []
+        lines = part.split(b"\n") if self._skipped else ()
         if self._skipped.isdisjoint(lines):
             return part
         return b"\n".join(b" " * len(line) if line in self._skipped else line for line in lines)
 
     def _passage(self, place: int) -> str:
         """Cut at blanks around a place, from the start of its line if that is near."""
-        next((True for _, end in self._read() if end >= place + 2 * LENGTH), None)
+        if len(self._text) < place + 2 * LENGTH:
+            next((end for _, end in self._read() if end >= place + 2 * LENGTH), None)
         start = self._text.rfind(b"\n", 0, place) + 1
         before = self._text[max(start, place - 4 * LENGTH) : place].decode(errors="ignore")
-        lines = self._text[place : place + 8 * LENGTH].split(b"\n")
+        lines = self._text[place : place + 5 * LENGTH].split(b"\n")
         own = b" ".join([line for line in lines if line not in self._skipped] or lines)
         text, opening = before + own.decode(errors="ignore"), ""
         if (at := len(before)) > _LEAD:
@@ -98,9 +107,8 @@ class PageReader:
         return opening + passage.strip()
 
 
-def _in_bytes(part: bytes, needles: list[Needle]) -> tuple[float, int]:
-    """Search the ASCII in UTF-8, with a blank for every other byte."""
-    return _best_window(part.translate(_ASCII).decode(), needles)
+def _in_ascii(part: bytes, needles: list[Needle]) -> tuple[float, int]:
+    return _best_window(ascii_lower(part), needles)
 
 
 def _in_folded(part: bytes, needles: list[Needle]) -> tuple[float, int]:

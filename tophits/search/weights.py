@@ -10,15 +10,16 @@ PerField = tuple[float, float, float, float, float, float]
 class Weights:
     """docs/searching.md says what each signal is, and what it is worth on judged queries."""
 
-    fields: PerField = (2.5, 1.75, 1.0, 1.5, 1.5, 2.0)
-    length_damping: PerField = (0.5, 0.3, 0.45, 0.5, 0.5, 0.3)
-    saturation: float = 3.5
+    fields: PerField = (2.5, 1.25, 1.0, 1.5, 1.5, 2.0)
+    length_damping: PerField = (0.7, 0.5, 0.5, 0.5, 0.5, 0.3)
+    saturation: float = 3.0
+    name_saturation: float = 0.5  # one use of a name says nearly as much as many
     #: What an occurrence counts as, if it is joined or split otherwise, or inside camelCase.
-    other_spelling: float = 0.6
-    camel_part: float = 0.4
+    other_spelling: float = 0.5
+    camel_part: float = 0.25
 
     # These add to a score, in proportion to the rarity of the words.
-    name: float = 0.7
+    name: float = 0.6
     site_name: float = 1.0
     proximity: float = 0.7
     whole_line: PerField = (0.3, 1.2, 0.0, 0.0, 0.4, 0.3)

@@ -12,7 +12,7 @@ from isal import isal_zlib
 from tophits.common.arrays import Array
 
 _FEW = 16
-_FIRST_PART = 4096
+_FIRST_PART = 2048  # packed bytes
 _HEADINGS_LENGTH = 2 << 20
 
 
@@ -162,27 +162,29 @@ def page_texts(connection: sqlite3.Connection, ids: Iterable[int]) -> Iterator[P
 def text_parts(connection: sqlite3.Connection, id_: int, most: int) -> Iterator[bytes]:
     """Yield about `most` bytes of a page's text in ever larger parts, each ending with a line."""
     rows = connection.execute("SELECT text FROM texts WHERE id = ?", (id_,)).fetchall()
-    return _unpacked(rows[0][0] if rows else b"", most)
+    return _unpacked(rows[0][0] if rows else b"", max(most, 2 * _FIRST_PART))
 
 
 def outlined_text(
     connection: sqlite3.Connection, id_: int, most: int
-) -> tuple[str, str, Iterator[bytes]]:
-    """Return a page's headings, their fragments, and its text as `text_parts` yields it."""
+) -> tuple[bytes, bytes, Iterator[bytes]]:
+    """Return, in UTF-8, a page's headings, their fragments, and its text as `text_parts` does."""
     sql = (
-        f"SELECT substr(headings, 1, {_HEADINGS_LENGTH}), heading_ids, text FROM texts WHERE id = ?"
+        f"SELECT substr(cast(headings AS BLOB), 1, {_HEADINGS_LENGTH}), cast(heading_ids AS BLOB),"
+        " text FROM texts WHERE id = ?"
     )
     rows = connection.execute(sql, (id_,)).fetchall()
-    headings, fragments, packed = rows[0] if rows else ("", "", b"")
-    return headings, fragments, _unpacked(packed, most)
+    headings, fragments, packed = (cell or b"" for cell in (rows[0] if rows else (b"",) * 3))
+    return headings, fragments, _unpacked(packed, most, _FIRST_PART // 2)
 
 
-def _unpacked(packed: bytes, most: int) -> Iterator[bytes]:
-    size, rest, unpacker = _FIRST_PART, b"", isal_zlib.decompressobj() if packed else None
-    while unpacker and not unpacker.eof and most > 0:
-        data = rest + unpacker.decompress(packed, size)
+def _unpacked(packed: bytes, most: int, size: int = _FIRST_PART) -> Iterator[bytes]:
+    # ISA-L unpacks far ahead of a limit on its output, so it is the input that is rationed.
+    at, rest, unpacker = 0, b"", isal_zlib.decompressobj()
+    while at < len(packed) and most > 0:
+        data = rest + unpacker.decompress(packed[at : at + size], most)
         end = len(data) if unpacker.eof else data.rfind(b"\n", len(data) // 2) + 1 or len(data)
-        packed, rest, most, size = unpacker.unconsumed_tail, data[end:], most - size, 3 * size
+        at, rest, most, size = at + size, data[end:], most - len(data) + len(rest), 3 * size
         yield data[:end]
 
 

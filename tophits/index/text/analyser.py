@@ -10,6 +10,7 @@ import Stemmer
 from tophits.index.text.stopwords import STOP_WORDS
 
 MAX_WORD_LENGTH = 64
+_RECENT_STEMS = 10_000
 #: Starts a word that is indexed beside the written one: `~event` and `~listener` beside
 #: `addEventListener`, and `~-all` beside `--all`.
 PART_MARK = "~"
@@ -82,9 +83,15 @@ class Analyser:
         self.stop_words = frozenset(words(STOP_WORDS.get(language, "")))
         self._stemmer = None if language == "none" else Stemmer.Stemmer(language, 0)
         self._lock = threading.Lock()  # a Snowball stemmer keeps state
+        self._recent: dict[str, str] = {}
 
     def stem(self, word: str) -> str:
-        return self.stems([word])[0]
+        stem = self._recent.get(word)
+        if stem is None:
+            if len(self._recent) >= _RECENT_STEMS:
+                self._recent = {}
+            stem = self._recent[word] = self.stems([word])[0]
+        return stem
 
     def stems(self, found: list[str]) -> list[str]:
         if self._stemmer is None:

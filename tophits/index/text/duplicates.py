@@ -83,7 +83,8 @@ def _sketch(text: bytes) -> Array:
     hashes.sort()
     # A sample is the first hash in or after its share of the range.
     samples = hashes.take(hashes.searchsorted(_SAMPLE_STARTS), mode="wrap")
-    return (samples >> np.uint64(32)).astype(np.uint8).view(np.uint64)
+    sketch: Array = (samples >> np.uint64(32)).astype(np.uint8).view(np.uint64)
+    return sketch
 
 
 def _hash(data: bytes) -> int:

@@ -1,17 +1,19 @@
 """Looking up words and phrases in the text index."""
 
 from collections.abc import Callable, Hashable, Sequence
-from functools import cached_property, reduce
-from typing import NamedTuple
+from functools import reduce
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from tophits.common.arrays import Array, locate, offsets, run_starts
+from tophits.common.arrays import Array, locate, offsets, run_starts, spans
 from tophits.index.reader import Index
 from tophits.index.text.fields import CLOSES_LINE, FIELD_SHIFT, FIELDS, PLACE_SHIFT, TIED
 
+T = TypeVar("T")
+
 # What is worked out from a list of postings at least this long is kept for the next query.
-_WORTH_KEEPING = 1000
+_WORTH_KEEPING = 300
 
 
 class Postings(NamedTuple):
@@ -31,16 +33,19 @@ class TermReader:
         self._index = index
         self.number = number
         bounds = index.array("terms.first_posting")
-        self._rows = (0, 0) if number is None else (int(bounds[number]), int(bounds[number + 1]))
-        self.holders = self._rows[1] - self._rows[0]
+        self._rows = (0, 0) if number is None else tuple(bounds[number : number + 2].tolist())
+        self.holders: int = self._rows[1] - self._rows[0]
+        self._postings: Postings | None = None
 
-    @cached_property
+    @property
     def nodes(self) -> Array:
-        return self._read("postings.node")
+        return self.postings.nodes
 
-    @cached_property
+    @property
     def postings(self) -> Postings:
-        return Postings(self.nodes, self._read("postings.frequencies"))
+        if self._postings is None:
+            self._postings = Postings(*map(self._read, ("postings.node", "postings.frequencies")))
+        return self._postings
 
     def occurrences(self, nodes: Array) -> Array:
         """Return the sorted occurrences in these ascending nodes."""
@@ -48,29 +53,26 @@ class TermReader:
         at = at[found]
         if not len(at):
             return at
-        starts = self._first_positions.take(at)
-        counts = self._first_positions.take(at + 1) - starts
-        found = (self.nodes.take(at).astype(np.int64) << 32).repeat(counts)
-        found |= self._index.gather("postings.positions", starts, counts)
-        return found
+        firsts = self.derived("positions", lambda: offsets(self._read("postings.occurrences")))
+        starts = firsts.take(at)
+        counts = firsts.take(at + 1) - starts
+        first = int(self._index.array("terms.first_position")[self.number])
+        stored = self._index.stored("postings.positions")
+        positions = stored.part(self._index.connection, first, first + int(firsts[-1]))
+        keys = (nodes[found].astype(np.int64) << 32).repeat(counts)
+        keys |= positions.take(spans(starts, counts))
+        return keys
 
     def anchors(self) -> Array:
         """Return the ids of the anchors that hold the term."""
         numbers = np.array([] if self.number is None else [self.number], np.int64)
         return self._index.gather("anchors.id", *self._index.extents("anchors", numbers))
 
-    def derived(self, key: Hashable, make: Callable[[], Array]) -> Array:
-        """Return `make()`, an array made from the postings, which a common term remembers."""
+    def derived(self, key: Hashable, make: Callable[[], T]) -> T:
+        """Return `make()`, something made from the postings, which a common term remembers."""
         if self.holders < _WORTH_KEEPING:
             return make()
         return self._index.cached((key, self.number), make)
-
-    @cached_property
-    def _first_positions(self) -> Array:
-        first: int = self._index.array("terms.first_position")[self.number or 0]
-        return self.derived(
-            "positions", lambda: offsets(self._read("postings.occurrences")) + first
-        )
 
     def _read(self, name: str) -> Array:
         return self._index.stored(name).part(self._index.connection, *self._rows)

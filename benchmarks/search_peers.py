@@ -1,0 +1,98 @@
+"""bm25s and Tantivy over the same six fields that tophits indexes, each set up in several ways.
+
+A set-up is a function from a query's text and a depth to the nodes that it ranks first.
+"""
+
+import re
+from collections import defaultdict
+from functools import partial
+from itertools import chain, count, product
+
+import bm25s
+import Stemmer
+import tantivy
+from tantivy import Occur, Query
+
+from tophits.index.text.documents import documents
+from tophits.index.text.stopwords import STOP_WORDS
+
+FIELDS = ("title", "headings", "body", "url", "anchors", "outside")
+STOP = STOP_WORDS["english"].split()
+WORD = re.compile(r"[^\W_]+")
+#: bm25s has one field, so the others weigh more by being repeated.
+REPEATS = (4, 2, 1, 2, 2, 3)
+K1_AND_B = ((1.5, 0.75), (3.0, 0.5))
+BOOSTS = ((2, 1, 1, 1, 1, 1), (1, 0.5, 2, 0.5, 0.5, 0.5))
+
+
+def fields_of(index):
+    return (
+        [field.decode(errors="replace") for field in d] for d in documents(index, index.nodes())
+    )
+
+
+def bm25s_setups(index):
+    stemmer, stems = Stemmer.Stemmer("english"), defaultdict(count().__next__)
+    known = dict.fromkeys(STOP)
+
+    def tokens(text):
+        words = WORD.findall(text.lower())
+        known.update({word: stems[stemmer.stemWord(word)] for word in set(words).difference(known)})
+        return [token for token in map(known.get, words) if token is not None]
+
+    def ranked(model, size, text, depth):
+        scores = model.get_scores_from_ids([token for token in tokens(text) if token < size])
+        best = (-scores).argsort(kind="stable")[:depth]
+        return best[scores[best] > 0].tolist()
+
+    corpus = [
+        list(chain.from_iterable(tokens(f) * n for f, n in zip(fields, REPEATS, strict=True)))
+        for fields in fields_of(index)
+    ]
+    setups = []
+    for k1, b in K1_AND_B:
+        model = bm25s.BM25(k1=k1, b=b)
+        model.index((corpus, dict(stems)), show_progress=False)
+        setups.append(partial(ranked, model, len(stems)))
+    return setups
+
+
+def tantivy_setups(index):
+    builder = tantivy.TextAnalyzerBuilder(tantivy.Tokenizer.simple())
+    for step in (tantivy.Filter.lowercase(), tantivy.Filter.ascii_fold()):
+        builder = builder.filter(step)
+    analyser = builder.filter(tantivy.Filter.stemmer("english")).build()
+    fields = tantivy.SchemaBuilder()
+    fields.add_integer_field("node", stored=True)
+    for name in FIELDS:
+        fields.add_text_field(name, tokenizer_name="words")
+    schema = fields.build()
+    engine = tantivy.Index(schema)
+    engine.register_tokenizer("words", analyser)
+    writer = engine.writer(heap_size=500_000_000, num_threads=1)
+    for node, texts in enumerate(fields_of(index)):
+        writer.add_document(tantivy.Document(node=node, **dict(zip(FIELDS, texts, strict=True))))
+    writer.commit()
+    engine.reload()
+    searcher = engine.searcher()
+
+    def ranked(boosts, phrases, fuzzy, text, depth):
+        words = analyser.analyze(text)
+        telling = analyser.analyze(" ".join(w for w in WORD.findall(text.lower()) if w not in STOP))
+        parts = []
+        for name, boost in zip(FIELDS, boosts, strict=True):
+            own = [Query.term_query(schema, name, word) for word in telling or words]
+            if phrases and len(words) > 1:
+                own.append(Query.phrase_query(schema, name, words))
+            # A fuzzy match has a constant score, so it is set near that of a rare word.
+            rare = [w for w in telling if fuzzy and searcher.doc_freq("body", w) < 5]
+            near = (Query.fuzzy_term_query(schema, name, w, 1, prefix=True) for w in rare)
+            own += [Query.boost_query(query, fuzzy) for query in near]
+            parts += [(Occur.Should, Query.boost_query(query, boost)) for query in own]
+        hits = searcher.search(Query.boolean_query(parts), depth, count=False).hits
+        return [searcher.doc(address)["node"][0] for _, address in hits]
+
+    return [partial(ranked, *setup) for setup in product(BOOSTS, (False, True), (0, 7))]
+
+
+PEERS = {"bm25s": bm25s_setups, "Tantivy": tantivy_setups}
