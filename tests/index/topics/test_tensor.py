@@ -89,7 +89,9 @@ def test_a_site_wide_footer_makes_no_topic(tmp_path, wrapper):
     for host in range(4):
         responses[f"https://site{host}.example/0"] += '<p><a href="https://h.example/">herons</a>'
 
-    assert leaders(of_html(tmp_path, responses).topics()) == [("herons", "h.example")]
+    assert leaders(of_html(tmp_path, responses, preset="sites").topics()) == [
+        ("herons", "h.example")
+    ]
 
 
 def test_a_stem_is_shown_as_its_commonest_word(tmp_path):

@@ -49,7 +49,7 @@ class PartitionedTensor:
         """Return the tensor for a solver: here if it is one partition, or else on the workers."""
         if len(self._entries) == 1:
             return CompactedTensor.of(self.whole(), compiled)
-        return CompactedTensor(_ShardedTensor(self._entries, self.used), self.used, self.shape)
+        return CompactedTensor(ShardedTensor(self._entries, self.used), self.used, self.shape)
 
     def save(self, connection: sqlite3.Connection) -> None:
         coords = ArrayWriter(connection, "tensor.coords", np.int32, 3)
@@ -61,7 +61,7 @@ class PartitionedTensor:
         values.close()
 
 
-class _ShardedTensor:
+class ShardedTensor:
     """A `TensorOperator` without empty slices, whose entries stay on the workers."""
 
     def __init__(self, entries: Partitioned[Entries], used: list[Array]) -> None:

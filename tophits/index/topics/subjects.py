@@ -13,8 +13,7 @@ from tophits.common.arrays import Array
 from tophits.common.partitions import LOCAL, Partitioned, Runner
 from tophits.index.reader import Index
 from tophits.index.topics.authorities import AnchorVotes, node_scores, page_scores, relevance
-from tophits.index.topics.entries import Entries
-from tophits.index.topics.entries import _ShardedTensor as ShardedTensor
+from tophits.index.topics.entries import Entries, ShardedTensor
 from tophits.index.topics.model import Membership, TopicModel
 from tophits.index.topics.naming import topic_names
 from tophits.index.topics.page_links import link_features, written_edges
