@@ -50,7 +50,7 @@ def from_csv(path):
 
 def from_matrix_market(path):
     labels = path.with_suffix(".nodes.txt").read_text(encoding="utf-8").splitlines()
-    return {(labels[i], labels[j]): w for (i, j), w in mmread(path, spmatrix=False).todok().items()}
+    return {(labels[i], labels[j]): w for (i, j), w in mmread(path).todok().items()}
 
 
 def from_igraph(path):

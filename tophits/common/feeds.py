@@ -83,8 +83,8 @@ def _decoded(body: bytes) -> str:
 
 def _addresses(text: str, prefix: str) -> Iterator[str]:
     # Slow to import, and few runs read a feed.
-    from bs4 import BeautifulSoup, SoupStrainer
-    from bs4.builder import HTMLParserTreeBuilder
+    from bs4 import BeautifulSoup
+    from bs4.filter import SoupStrainer
 
     names = [each + name for each in {"", prefix} for name in ("loc", "item", "entry")]
     # Parsing stops soon after the last entry that can be used, and before one that was cut off.
@@ -93,9 +93,11 @@ def _addresses(text: str, prefix: str) -> Iterator[str]:
     text = text[: past.start() if past else text.rfind(">") + 1]
     text = _BARE_AMPERSAND.sub("&amp;", _CDATA.sub(lambda data: html.escape(data[1]), text))
     text = _RAW_TEXT.sub("&lt;", text).replace("<![", "&lt;![")
-    builder = HTMLParserTreeBuilder(empty_element_tags=set())  # RSS's <link> has content
     with warnings.catch_warnings(action="ignore"):
-        soup = BeautifulSoup(text, builder=builder, parse_only=SoupStrainer(names))
+        # No element is taken to be empty: RSS's <link> has content.
+        soup = BeautifulSoup(
+            text, "html.parser", parse_only=SoupStrainer(names), empty_element_tags=set()
+        )
     for tag in soup.find_all(names):
         yield _own_text(tag) if tag.name.endswith("loc") else _entry_link(tag, prefix)
 
