@@ -100,7 +100,7 @@ def _subject_scores(matches: Matches, shares: Array, *, hubs: bool) -> Scored:
             _relative_scores(holders, asked, index.groups(level)[pages], index.size(level)) ** _NODE
         )
         # A front page speaks for its whole site.
-        about = relative(site_relevance(matches, index.groups("site")[matches.nodes]))
+        about = relative(site_relevance(matches))
         text = np.where(depth == 0, np.maximum(text, np.sqrt(about[sites])), text)
     parts *= (text**_TEXT * (1.0 + depth) ** _DEPTH)[:, None]
     if level != "page":
