@@ -43,6 +43,8 @@ def sites_command() -> None:
 
     A site is a host without its www., an account on a shared host, or the URL prefixes that you
     define. With no command, this lists them.
+
+    Each command takes --db FILE and --config FILE.
     """
 
 

@@ -187,6 +187,8 @@ def _format_version(connection: sqlite3.Connection, path: Path) -> int:
 
 
 def _refuse_missing(path: Path) -> None:
+    if path.is_dir():
+        raise TophitsError(f"Cannot open {path}, which is a folder; name a file with --db.")
     if not path.exists() or (path.stat().st_size == 0 and not beside(path, "-wal").exists()):
         raise TophitsError(
             f"There is no collection at {path}; start one with `tophits crawl URL` or"
