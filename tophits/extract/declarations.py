@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from tophits.common import limits
 from tophits.common.urls import normalise
@@ -24,8 +24,7 @@ _VALUED = ("unavailable_after", "max-snippet", "max-image-preview", "max-video-p
 _ADDRESSEE = re.compile(r"\s*([a-z][\w-]*)\s*:(.*)")
 
 
-@dataclass(frozen=True)
-class PageDeclarations:
+class PageDeclarations(NamedTuple):
     """`base` and `canonical` are normalised; other addresses are as the page spells them."""
 
     base: str
@@ -50,7 +49,7 @@ def read_declarations(
     bases, canonicals, related = [], [], []
     refreshes: dict[str, list[str]] = {"meta": [headers.get("refresh", "")], "noscript": []}
     descriptions: dict[str, str] = {}
-    robots = _robots_header(headers.get("x-robots-tag", ""))
+    robots = _robots_header(headers["x-robots-tag"]) if "x-robots-tag" in headers else set()
     for tag, attributes in elements:
         href, content = attributes.get("href"), attributes.get("content") or ""
         if tag in refreshes:
@@ -74,8 +73,9 @@ def read_declarations(
                 "alternate" in relations and "hreflang" in attributes
             ):
                 related.append(href)
-    canonicals += _CANONICAL_HEADER.findall(headers.get("link", ""))
-    related += _RELATED_HEADER.findall(headers.get("link", ""))
+    if header := headers.get("link"):
+        canonicals += _CANONICAL_HEADER.findall(header)
+        related += _RELATED_HEADER.findall(header)
     description = next(filter(None, map(descriptions.get, _DESCRIPTIONS)), "")
     base = _first_url(bases, url) or url
     return PageDeclarations(
@@ -91,6 +91,8 @@ def read_declarations(
 
 
 def _parsed(refreshes: list[str]) -> list[tuple[float, str]]:
+    if not any(refreshes):
+        return []
     matches = filter(None, map(_REFRESH.match, refreshes))
     return [(float(match[1] or 0), "".join(match.groups("")[1:])) for match in matches]
 

@@ -4,6 +4,7 @@ import re
 
 from selectolax.lexbor import LexborNode
 
+from tophits.extract.editing import remove_text
 from tophits.extract.hidden_links import embedded_href
 from tophits.extract.marked_page import LINKED_DATA, MarkedPage
 from tophits.extract.repairs import unparsed_text
@@ -27,8 +28,7 @@ class SpecialElements:
         for image, description in self._unworded_images:
             image.insert_before(description)
 
-    def read(self, node: LexborNode) -> None:
-        tag = node.tag or ""
+    def read(self, node: LexborNode, tag: str) -> None:
         if tag in ("link", "meta", "base"):
             attributes = node.attributes
             is_fallback = "http-equiv" in attributes and _is_inside(node, "noscript")
@@ -40,7 +40,7 @@ class SpecialElements:
                 description = ""
             node.insert_before(f" {description} ")
         elif tag == "script":
-            code = node.text()
+            code = node.text_lexbor()
             kind = node.attrs.get("type") or ""
             self._page.scripts.append(
                 (kind, code if len(code) <= _SHORT_SCRIPT or kind == LINKED_DATA else "")
@@ -76,13 +76,6 @@ class SpecialElements:
 def _is_in_menu(option: LexborNode) -> bool:
     """Say whether choosing an option runs a script, as in a menu that jumps to a page."""
     return option.parent is not None and "onchange" in option.parent.attrs
-
-
-def remove_text(node: LexborNode) -> None:
-    """Remove the text below a node. Its elements stay, as they may still be links."""
-    for below in list(node.traverse(include_text=True)):
-        if below.is_text_node:
-            below.decompose(recursive=False)
 
 
 def _is_inside(node: LexborNode, tag: str) -> bool:

@@ -1,15 +1,13 @@
 """What the readers of HTML and of PDF are told about a response."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from tophits.common.records import Page, Skip
 from tophits.extract.options import ExtractOptions
 
 
-@dataclass(frozen=True)
-class ResponseFacts:
+class ResponseFacts(NamedTuple):
     """What is known of a page before its body is parsed."""
 
     url: str

@@ -11,7 +11,7 @@ from itertools import islice
 from typing import TypeAlias
 from urllib.parse import unquote
 
-from selectolax.lexbor import LexborNode
+from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from tophits.extract.spacing import BLANKS
 
@@ -21,6 +21,7 @@ FragmentLink: TypeAlias = tuple[str, str, str]
 PDF_FRAGMENTS = "PDF"
 
 _NEAR = 6  # how many elements are looked at below a heading, and above it
+_ANCHOR_TAG = LexborHTMLParser("").create_node("a").tag_id
 _NO_SEPARATORS = str.maketrans("\t\n\r", "   ")
 # Routes and state of scripts, and text directives.
 _NOT_IDS = ("/", "!", "?", ":~:")
@@ -61,7 +62,7 @@ def _is_blank(node: LexborNode) -> bool:
 
 
 def _id_of(node: LexborNode) -> str:
-    return node.id or (node.tag == "a" and node.attrs.get("name")) or ""
+    return node.id or (node.tag_id == _ANCHOR_TAG and node.attrs.get("name")) or ""
 
 
 def pack_fragments(url: str, ids: list[str], links: Iterable[FragmentLink]) -> str:

@@ -8,7 +8,9 @@ halves of one; an element inside a word is part of it, unless it looks like a la
 import re
 import string
 from collections.abc import Iterator
-from itertools import pairwise, repeat
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -41,17 +43,26 @@ _WINDOW = 12
 _FIRST_UNSPACED = "\u2e80"  # Chinese, Japanese and Korean come after it
 
 
+class _Joint(NamedTuple):
+    """What a run of tags says, whichever words it stands between."""
+
+    #: Where its first start tag begins, or else its length.
+    middle: int
+    is_box: bool
+    is_raised: bool
+    closed: tuple[bytes, ...]
+    opening: re.Match[bytes] | None
+
+
 def unglue_words(html: bytes, tags: TagIndex) -> bytes:
     """Return UTF-8 markup with a space wherever only tags stand between two words."""
-    cuts = [
-        0,
-        *filter(None, (_cut(html, start, end) for start, end in _joints(html, tags))),
-        len(html),
-    ]
-    return b" ".join([html[start:end] for start, end in pairwise(cuts)])
+    cuts = [cut for start, end in _joints(tags) if (cut := _cut(html, start, end))]
+    if not cuts:
+        return html
+    return b" ".join([html[start:end] for start, end in pairwise([0, *cuts, len(html)])])
 
 
-def _joints(html: bytes, tags: TagIndex) -> Iterator[tuple[int, int]]:
+def _joints(tags: TagIndex) -> Iterator[tuple[int, int]]:
     """Yield the start and end of each run of tags with a letter on either side."""
     data, starts = tags.data, tags.starts
     before = data.take(starts - 1)
@@ -61,9 +72,8 @@ def _joints(html: bytes, tags: TagIndex) -> Iterator[tuple[int, int]]:
     firsts, lasts = firsts.take(kept), stops.take(kept) - 1
     is_settled = _IS_SETTLED.take(tags.codes)
     kept = (~(is_settled.take(firsts) | is_settled.take(lasts))).nonzero()[0]
-    last_tags = starts.take(lasts.take(kept))
-    ranges = last_tags.tolist(), (last_tags + _LONGEST_JOINT).tolist()
-    ends = np.fromiter(map(html.find, repeat(b">"), *ranges), np.intp, len(kept)) + 1
+    tag_ends = np.append((data == ord(">")).nonzero()[0] + 1, 0)  # the last for a tag left open
+    ends = tag_ends.take(tag_ends[:-1].searchsorted(starts.take(lasts.take(kept)), "right"))
     starts = starts.take(firsts.take(kept))
     is_joint = _IS_LETTER.take(data.take(ends, mode="clip")) & (starts < ends)
     return zip(starts[is_joint].tolist(), ends[is_joint].tolist(), strict=True)
@@ -71,25 +81,40 @@ def _joints(html: bytes, tags: TagIndex) -> Iterator[tuple[int, int]]:
 
 def _cut(html: bytes, start: int, end: int) -> int | None:
     """Return where a joint needs a space: between its end tags and its start tags."""
-    found = list(_TAG.finditer(html, start, min(end, start + _LONGEST_JOINT)))
+    joint = _read_joint(html[start:end]) if end - start <= _LONGEST_JOINT else None
+    if joint is None:
+        return None
     before = _first_word(html[max(start - _WINDOW, 0) : start].decode(errors="ignore")[::-1])[::-1]
     after = _first_word(html[end : end + _WINDOW].decode(errors="ignore"))
-    if not (before and after) or sum(len(tag[0]) for tag in found) != end - start:
+    if not (before and after) or max(before[-1], after[0]) >= _FIRST_UNSPACED:
         return None
-    closed = [tag[2].lower() for tag in found if tag[1]]
-    opened = [tag for tag in found if not tag[1]]
-    names, markup = {tag[2].lower() for tag in found}, html[start:end]
-    if max(before[-1], after[0]) >= _FIRST_UNSPACED or names & _SETTLED:
-        is_apart = False
-    elif not names <= _INLINE or _SET_APART.search(markup):
+    middle, is_box, is_raised, closed, opening = joint
+    if is_box:
         is_apart = not len(before) == len(after) == 1
-    elif b"sup" in names and opened:  # a note's number, but not a power
+    elif is_raised and opening:  # a note's number, but not a power
         is_apart = len(before) > 2 and before.isalpha() and not after.islower()
-    elif closed and opened:
-        is_apart = not _are_halves(before, after, closed[-1], opened[0])
+    elif closed and opening:
+        is_apart = not _are_halves(before, after, closed[-1], opening)
     else:  # a line's number or a price, and then a word
-        is_apart = closed == [b"span"] and before.isdigit() and len(after) > 2 and after.isalpha()
-    return (opened[0].start() if opened else end) if is_apart else None
+        is_apart = closed == (b"span",) and before.isdigit() and len(after) > 2 and after.isalpha()
+    return start + middle if is_apart else None
+
+
+@lru_cache(maxsize=1 << 10)
+def _read_joint(markup: bytes) -> _Joint | None:
+    """Return None if the markup is not all tags, or if one of them settles the matter."""
+    found = list(_TAG.finditer(markup))
+    names = {tag[2].lower() for tag in found}
+    if sum(len(tag[0]) for tag in found) != len(markup) or names & _SETTLED:
+        return None
+    opening = next((tag for tag in found if not tag[1]), None)
+    return _Joint(
+        middle=opening.start() if opening else len(markup),
+        is_box=not names <= _INLINE or _SET_APART.search(markup) is not None,
+        is_raised=b"sup" in names,
+        closed=tuple(tag[2].lower() for tag in found if tag[1]),
+        opening=opening,
+    )
 
 
 def _first_word(text: str) -> str:

@@ -55,7 +55,7 @@ def _read_bounded(response: ResponseFacts, html: bytes, codec: str) -> Record:
     tags = index_tags(html)
     markup = flatten_nesting(html, tags)
     tags = index_tags(markup.html) if markup.flattened_tags else tags
-    markup = markup._replace(html=unglue_words(markup.html, tags))
+    markup = FlatMarkup(unglue_words(markup.html, tags), markup.flattened_tags, markup.is_safe)
     if markup.is_safe:
         return _read_markup(response, markup, codec)
     try:
@@ -71,7 +71,10 @@ def _read_isolated(response: ResponseFacts, markup: FlatMarkup, codec: str) -> R
 
 
 def _read_markup(response: ResponseFacts, markup: FlatMarkup, codec: str) -> Record:
-    url, flaws = response.url, Counter({"deep-nesting": markup.flattened_tags})
+    url = response.url
+    flaws: Counter[str] = Counter()
+    if markup.flattened_tags:
+        flaws["deep-nesting"] = markup.flattened_tags
     marked = mark_page(markup.html, response.options)
     layout = lay_out(marked)
     declared = read_declarations(url, response.headers, marked.declarations)
@@ -102,7 +105,7 @@ def _read_markup(response: ResponseFacts, markup: FlatMarkup, codec: str) -> Rec
         canonical=declared.canonical,
         noindex=declared.noindex,
         nofollow=declared.nofollow,
-        flaws=dict(+flaws),
+        flaws=dict(flaws),
     )
 
 
@@ -123,13 +126,13 @@ def _spelled_links(
     spelled = [(href, "", page_flags) for _, href in declared.refreshes]
     spelled += [(href, "", page_flags) for href in declared.scriptless_refreshes]
     for attributes, text, flags in zip(marked.links, marked.anchors, places, strict=True):
-        if not text.strip(BLANKS):
+        if text[:1] in BLANKS and not text.strip(BLANKS):
             text = attributes.get("aria-label") or attributes.get("title") or ""
         if "rel" in attributes:
             flags |= relation_flags(attributes["rel"] or "")
         spelled.append((attributes["href"] or "", text, flags | page_flags))
-    if declared.related:
-        shown = {href for href, _, flags in spelled if not flags & NOFOLLOWED}
+    if related := set(declared.related):
+        shown = {href for href, _, flags in spelled if href in related and not flags & NOFOLLOWED}
         head_flags = page_flags | int(LinkFlag.HEAD)
         spelled += [(href, "", head_flags) for href in declared.related if href not in shown]
     return spelled

@@ -5,6 +5,7 @@ be told from the input. In a child, a file that hangs or crashes one costs only 
 """
 
 import atexit
+import gc
 import os
 import pickle
 import signal
@@ -22,6 +23,8 @@ _START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve;
 # The limit is on processor time, so that a busy machine reads the same pages as an idle one.
 # The clock only ends a child that has no such timer, or that is stuck without computing.
 _CLOCK_FACTOR, _CLOCK_GRACE = 10, 60
+# A page makes many tuples and next to no cycles, so garbage is seldom worth looking for.
+_GC_THRESHOLD = 100_000
 _HAS_TIMER = sys.platform != "win32"
 
 
@@ -118,6 +121,7 @@ def serve() -> None:
     _CHILD.is_child = True
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a stray print must not land among the replies
+    gc.set_threshold(_GC_THRESHOLD)
     with suppress(EOFError, BrokenPipeError), replies:
         while True:
             pickle.dump(_answer(*pickle.load(sys.stdin.buffer)), replies, pickle.HIGHEST_PROTOCOL)

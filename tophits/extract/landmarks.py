@@ -83,19 +83,22 @@ def _landmark_of(tag: str, role: str, classes: str, identifier: str) -> tuple[in
     """Return the place that an element claims, and the narrowest scope where the claim holds."""
     if landmark := _ROLES.get(role.strip().lower()) or _TAGS.get(tag):
         return landmark
-    names = [_words(name) for name in classes.split()]
-    for words in names:
-        if landmark := _landmark_named(words):
-            return landmark
+    if landmark := _landmark_of_classes(classes):
+        return landmark
     # Generators make ids out of headings, so an id counts only when it says nothing else.
     if not _HINT.search(identifier):  # most ids are new to the cache, and say nothing
         return _NOTHING
-    words = _words(identifier)
+    words, names = _words(identifier), map(_words, classes.split())
     is_section = tag == "section" or any(_OTHER_MEANING.fullmatch(n[0]) for n in names if n)
     rest = [word for word in words if not _QUALIFIER.fullmatch(word)]
     if len(rest) == 1 and not is_section and (landmark := _landmark_named(rest)):
         return landmark[0], min(landmark[1], ContentScope.MAIN)
     return _NOTHING
+
+
+@lru_cache(maxsize=1 << 12)
+def _landmark_of_classes(classes: str) -> tuple[int, ContentScope] | None:
+    return next(filter(None, map(_landmark_named, map(_words, classes.split()))), None)
 
 
 def _words(name: str) -> list[str]:

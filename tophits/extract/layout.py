@@ -1,7 +1,7 @@
 """Splitting a marked page into its content and its navigation, header and footer."""
 
 from collections.abc import Container
-from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
 
 from tophits.extract.landmarks import CONTENT, HEADER, IGNORED, NAVIGATION, SELECTED, ContentScope
 from tophits.extract.marked_page import BoxBorder, Heading, MarkedPage
@@ -9,10 +9,10 @@ from tophits.extract.spacing import block_lines
 
 # More characters outside links than a menu or a copyright notice has.
 _PROSE = 1000
+_MAIN = (CONTENT, ContentScope.MAIN)
 
 
-@dataclass(frozen=True)
-class PageLayout:
+class PageLayout(NamedTuple):
     """A page's texts, one block a line, and the place of each of its links."""
 
     headings: str
@@ -22,50 +22,37 @@ class PageLayout:
     link_places: list[int]
 
 
-@dataclass(slots=True)
-class _TextRun:
-    """The text between two borders of boxes, with the boxes around it from the outside in."""
-
-    boxes: tuple[int, ...]
-    text: str
-    links: slice
-    headings: slice
+#: The text between two borders of boxes, and those borders.
+_TextRun: TypeAlias = tuple[str, BoxBorder, BoxBorder]
 
 
 def lay_out(page: MarkedPage) -> PageLayout:
     """Place every piece of a page. When nothing would be left as content, landmarks are."""
-    runs = _runs(page)
-    wrappers = _wrappers(page, runs)
+    borders = [((), 0, 0), *page.borders, ((), len(page.links), len(page.headings))]
+    runs = list(zip(block_lines(page.text), borders[:-1], borders[1:], strict=True))
     outside = NAVIGATION if SELECTED in page.boxes else CONTENT
-    places = [_place(page, run.boxes, wrappers, outside) for run in runs]
-    if not any(run.text for run, place in zip(runs, places, strict=True) if place == CONTENT):
-        places = [_place(page, run.boxes, range(len(page.boxes)), CONTENT) for run in runs]
+    layout = _laid_out(page, runs, _wrappers(page, runs), outside)
+    return layout if layout.text else _laid_out(page, runs, range(len(page.boxes)), CONTENT)
+
+
+def _laid_out(
+    page: MarkedPage, runs: list[_TextRun], wrappers: Container[int], outside: int
+) -> PageLayout:
     headings: list[Heading] = []
     content, frame, link_places = [], [], []
-    for run, place in zip(runs, places, strict=True):
-        link_places += [place] * (run.links.stop - run.links.start)
+    for text, (boxes, first_link, first_heading), (_, end_link, end_heading) in runs:
+        if not text and first_link == end_link and first_heading == end_heading:
+            continue
+        place = _place(page, boxes, wrappers, outside)
+        link_places += [place] * (end_link - first_link)
         if place == CONTENT:
-            content.append(run.text)
-            headings += [heading for heading in page.headings[run.headings] if heading.text]
+            content.append(text)
+            headings += page.headings[first_heading:end_heading]
         else:
-            frame.append(run.text)
-    titles = "\n".join(heading.text for heading in headings)
-    ids = "\n".join(heading.fragment for heading in headings)
+            frame.append(text)
+    titles = "\n".join([heading.text for heading in headings if heading.text])
+    ids = "\n".join([heading.fragment for heading in headings if heading.text])
     return PageLayout(titles, ids, _joined(content), _joined(frame), link_places)
-
-
-def _runs(page: MarkedPage) -> list[_TextRun]:
-    starts = [BoxBorder((), 0, 0), *page.borders]
-    ends = [*page.borders, BoxBorder((), len(page.links), len(page.headings))]
-    return [
-        _TextRun(
-            start.boxes,
-            piece,
-            slice(start.links, end.links),
-            slice(start.headings, end.headings),
-        )
-        for piece, start, end in zip(block_lines(page.text), starts, ends, strict=True)
-    ]
 
 
 def _place(page: MarkedPage, boxes: tuple[int, ...], wrappers: Container[int], outside: int) -> int:
@@ -86,22 +73,24 @@ def _place(page: MarkedPage, boxes: tuple[int, ...], wrappers: Container[int], o
 
 def _wrappers(page: MarkedPage, runs: list[_TextRun]) -> set[int]:
     """Find the boxes that are named like boilerplate but hold the content."""
-    mains = {box for box, sign in enumerate(page.boxes) if sign == (CONTENT, ContentScope.MAIN)}
+    mains = {box for box, claim in enumerate(page.boxes) if claim == _MAIN}
     if mains:
-        innermost = (run.boxes for run in runs if run.boxes and run.boxes[-1] in mains)
+        innermost = [boxes for boxes, _, _ in page.borders if boxes and boxes[-1] in mains]
         return {box for boxes in innermost for box in boxes}
+    if not page.boxes:
+        return set()
     prose = [0] * len(page.boxes)
     titled: set[int] = set()
     total = 0
-    for run in runs:
-        anchors = page.anchors[run.links]
+    for text, (boxes, first_link, first_heading), (_, end_link, end_heading) in runs:
+        anchors = page.anchors[first_link:end_link]
         linked = sum(map(len, map(str.strip, anchors))) + len(anchors)
-        size = max(len(run.text) - linked, 0)
+        size = max(len(text) - linked, 0)
         total += size
-        for box in run.boxes:
+        for box in boxes:
             prose[box] += size
-        if any(heading.tag == "h1" for heading in page.headings[run.headings]):
-            titled.update(box for box in run.boxes if page.boxes[box][0] != HEADER)
+        if boxes and "h1" in [heading.tag for heading in page.headings[first_heading:end_heading]]:
+            titled.update(box for box in boxes if page.boxes[box][0] != HEADER)
     return {
         box
         for box, size in enumerate(prose)

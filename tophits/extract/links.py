@@ -19,12 +19,13 @@ _RELATIONS = {"nofollow": LinkFlag.NOFOLLOW, "ugc": LinkFlag.UGC, "sponsored": L
 # What a template left unfilled; and Cloudflare's stand-in for `mailto:`, which answers 404.
 _PLACEHOLDER = re.compile(r"^[^?]*?(?:\{\{|\$\{|\{%|<%)|^<\?")
 _OBFUSCATED_MAIL = "/cdn-cgi/l/email-protection"
-_PLAIN_PATH = re.compile(r"((?:\.\./)*+)((?:\w[\w.-]*+/?)++)", re.ASCII)
+_MAIL_PATH = _OBFUSCATED_MAIL[1:]
+_PLAIN_PATH = re.compile(r"((?:\.\./)*+)((?:[0-9A-Z_a-z][0-9A-Z_a-z.-]*+/?)++)")
 _QUERY = re.compile(r"(?<=\?)[^#]+")
 # What an href can come to instead of a URL. The last is settled by the page and not its folder.
 _NOT_A_PAGE, _BAD, _TOO_LONG, _SAME_PATH = "", "bad-link", "long-url", "same-path"
 _SPARE_ROOM = 1 << 16
-_KEPT_FOLDERS, _KEPT_HREFS, _KEPT_LENGTH = 8, 1 << 15, 300
+_KEPT_FOLDERS, _KEPT_HREFS, _KEPT_LENGTH, _KEPT_ANCHORS = 8, 1 << 15, 300, 1 << 15
 
 
 def gather_links(
@@ -48,7 +49,7 @@ def gather_links(
     # A long base URL, or links inside links, could make what is stored far larger than the page.
     room = limits.LINK_GROWTH * page_size + _SPARE_ROOM
     found: list[tuple[str, str, int]] = []
-    keep, longest = found.append, limits.ANCHOR_LENGTH
+    longest = limits.ANCHOR_LENGTH
     for href, text, flags in spelled:
         target = targets[href]
         if target in doubtful:
@@ -61,17 +62,17 @@ def gather_links(
                 continue
             if target in itself and "#" in href:
                 if (room := room - len(href) - len(text)) >= 0:
-                    jumps.append((url, href.partition("#")[2], _anchor(text[:longest])))
+                    jumps.append((url, href.partition("#")[2], _ANCHORS[text[:longest]]))
                 continue
         if len(text) <= longest:
-            anchor = _anchor(text)
+            anchor = _ANCHORS[text]
         else:
             anchor = shortened(one_line(text), limits.ANCHOR_LENGTH, flaws, "long-anchor")
         room -= len(target) + len(anchor)
         if room < 0:
             flaws["too-many-links"] += 1
             continue
-        keep((target, anchor, flags))
+        found.append((target, anchor, flags))
         if "#" in href:
             room -= len(target) + len(href) + len(anchor)
             jumps.append((target, href.partition("#")[2], anchor))
@@ -110,6 +111,7 @@ class _HrefCache(dict[str, str]):
 
     def __init__(self, folder: str | None) -> None:
         self._folder = folder
+        self._above = {"": folder or ""}
 
     def __missing__(self, href: str) -> str:
         if self._folder is None:
@@ -117,25 +119,33 @@ class _HrefCache(dict[str, str]):
         address = href.strip(_PADDING).partition("#")[0]
         if not address or address[0] == "?":
             return _SAME_PATH
-        target = _joined_plainly(address, self._folder) or _resolve(address, self._folder)
+        target = self._joined_plainly(address, self._folder) or _resolve(address, self._folder)
         if len(self) >= _KEPT_HREFS:
             self.clear()
         if len(href) <= _KEPT_LENGTH:
             self[href] = target
         return target
 
+    def _joined_plainly(self, address: str, folder: str) -> str | None:
+        """Resolve the usual relative path, which needs no URL parser; None for any other."""
+        plain = _PLAIN_PATH.fullmatch(address)
+        if not plain or len(folder) + len(address) > limits.URL_LENGTH or _MAIL_PATH in address:
+            return None
+        up, down = plain.groups()
+        if up not in self._above:
+            steps = min(len(up) // len("../"), folder.count("/") - len("///"))
+            self._above[up] = folder.rsplit("/", steps + 1)[0] + "/"
+        return self._above[up] + down
 
-def _joined_plainly(address: str, folder: str) -> str | None:
-    """Resolve the usual relative path, which needs no URL parser; None for any other address."""
-    plain = _PLAIN_PATH.fullmatch(address)
-    if (
-        not plain
-        or len(folder) + len(address) > limits.URL_LENGTH
-        or _OBFUSCATED_MAIL[1:] in address
-    ):
-        return None
-    steps_up = min(len(plain[1]) // len("../"), folder.count("/") - len("///"))
-    return f"{folder.rsplit('/', steps_up + 1)[0]}/{plain[2]}"
+
+class _AnchorCache(dict[str, str]):
+    """Tidies and remembers short anchors. A hit costs half of what `lru_cache` would."""
+
+    def __missing__(self, text: str) -> str:
+        if len(self) >= _KEPT_ANCHORS:
+            self.clear()
+        anchor = self[text] = one_line(text)
+        return anchor
 
 
 def _on_same_path(href: str, base: str) -> str:
@@ -165,4 +175,4 @@ def _resolve_once(address: str, base: str) -> str:
 
 
 _targets = lru_cache(maxsize=_KEPT_FOLDERS)(_HrefCache)
-_anchor = lru_cache(maxsize=1 << 15)(one_line)
+_ANCHORS = _AnchorCache()

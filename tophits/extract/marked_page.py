@@ -10,14 +10,8 @@ from tophits.extract.landmarks import ContentScope
 LINKED_DATA = "application/ld+json"
 
 Attributes = dict[str, str | None]
-
-
-class BoxBorder(NamedTuple):
-    """The start or end of a box: the boxes open after it, and the links and headings before."""
-
-    boxes: tuple[int, ...]
-    links: int
-    headings: int
+#: The start or end of a box: the boxes open after it, and how many links and headings precede it.
+BoxBorder = tuple[tuple[int, ...], int, int]
 
 
 class Heading(NamedTuple):

@@ -29,6 +29,7 @@ _BINARY_START = re.compile(
     re.DOTALL,
 )
 _JSON_START = re.compile(rb"""\s*+(?:\[\s*+)?\{\s*+"[^"<>]*+"\s*+:""")
+_TYPE_END = re.compile("[;, ]")
 _GZIP = b"\x1f\x8b\x08"
 _REDIRECTS = (300, 301, 302, 303, 307, 308)
 _HTML_START = re.compile(
@@ -132,4 +133,4 @@ def _may_be_pdf(url: str, headers: Mapping[str, str]) -> bool:
 
 
 def _media_type(headers: Mapping[str, str]) -> str:
-    return re.split("[;, ]", headers.get("content-type", "").strip().lower(), maxsplit=1)[0]
+    return _TYPE_END.split(headers.get("content-type", "").strip().lower(), maxsplit=1)[0]

@@ -24,6 +24,8 @@ _TIDY_BYTES = bytes([ord(BORDER), _NEWLINE, _NEWLINE, *[_SPACE] * 30, *range(33,
 
 def one_line(marked: str) -> str:
     """Return text without marks, and with single spaces."""
+    if marked.isprintable() and marked.isascii() and "  " not in marked:
+        return marked.strip()
     text = _plainer(marked).replace(BREAK, " ").replace(BORDER, " ").replace(HEADING, " ")
     return " ".join(text.split())
 
@@ -35,11 +37,13 @@ def block_lines(marked: str) -> list[str]:
     text = text[1:][(text[1:] != _SPACE) | (text[:-1] > _SPACE)]
     kept = np.ones(len(text), bool)
     kept[:-1] = (text[1:] != _NEWLINE) | (text[:-1] > _SPACE) | (text[:-1] == ord(BORDER))
-    return [piece.strip() for piece in text[kept].tobytes().decode().split(BORDER)]
+    # Decoded apart, the pieces that are all ASCII take one byte a character from here on.
+    return [piece.decode().strip() for piece in text[kept].tobytes().split(BORDER.encode())]
 
 
 def _plainer(text: str) -> str:
     if not text.isascii():
         for fancy, plain in _PLAINER.items():
-            text = text.replace(fancy, plain)
+            if fancy in text:  # a quicker search than that of `replace`
+                text = text.replace(fancy, plain)
     return text

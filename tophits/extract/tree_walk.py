@@ -7,12 +7,13 @@ matter get a mark beside them, and the parser then joins all the text in one cal
 from selectolax.lexbor import LexborDocumentOptions, LexborHTMLParser, LexborNode
 
 from tophits.common import limits
-from tophits.extract.elements import SPECIAL_TAGS, SpecialElements, remove_text
+from tophits.extract.editing import copy_after, put_after, put_before, remove_text
+from tophits.extract.elements import SPECIAL_TAGS, SpecialElements
 from tophits.extract.fragments import heading_id, own_id
 from tophits.extract.hidden_links import scripted_href
 from tophits.extract.isolation import time_limit
 from tophits.extract.landmarks import IGNORED, SELECTED, ContentScope, claim_of
-from tophits.extract.marked_page import Attributes, BoxBorder, Heading, MarkedPage
+from tophits.extract.marked_page import Attributes, Heading, MarkedPage
 from tophits.extract.options import ExtractOptions
 from tophits.extract.spacing import BORDER, BREAK, HEADING, one_line
 
@@ -35,11 +36,14 @@ _TAGS = {
     _UNSEEN: "style noembed datalist desc rp rt",
     _OTHER: SPECIAL_TAGS,
 }
-_HANDLING = {
-    LexborHTMLParser("").create_node(tag).tag_id: handling
-    for handling, tags in _TAGS.items()
+_TAG_IDS = {
+    tag: LexborHTMLParser("").create_node(tag).tag_id
+    for tags in (*_TAGS.values(), "span")
     for tag in tags.split()
 }
+_HANDLING = {_TAG_IDS[tag]: handling for handling, tags in _TAGS.items() for tag in tags.split()}
+_TAG_NAMES = {tag_id: tag for tag, tag_id in _TAG_IDS.items()}
+_BREAK, _BORDER, _HEADING_BREAK = BREAK.encode(), BORDER.encode(), HEADING.encode()
 _PERMALINK_WORDS = ("permalink", "link to this")
 _DEEPEST_BOX = 32
 # Enough to hold an anchor or a heading of the longest kept length, however it is indented.
@@ -56,7 +60,8 @@ def mark_page(html: bytes, options: ExtractOptions) -> MarkedPage:
 class _TreeMarker:
     def __init__(self, parser: LexborHTMLParser) -> None:
         self.parser = parser
-        self.page = MarkedPage(parser, ids=[node.id or "" for node in parser.css("[id]")])
+        self.page = MarkedPage(parser)
+        self.end_mark = parser.create_node(_END_TAG)  # of which each insertion is a copy
         self.links: list[LexborNode] = []
         self.headings: list[tuple[LexborNode, str]] = []
         self.special = SpecialElements(self.page, self.links)
@@ -84,15 +89,18 @@ class _TreeMarker:
             if (node := self.parser.body if match.tag == "html" else match)
         }
         for node, claim in matches.values():
-            node.insert_before(self.parser.create_node(_END_TAG))
-            node.insert_after(self.parser.create_node(_END_TAG))
+            node.insert_before(self.end_mark)
+            node.insert_after(self.end_mark)
             self.chosen[node.mem_id] = self.chosen[(node.prev or node).mem_id] = claim
 
     def _mark_all(self, root: LexborNode) -> None:
         """The hot loop of a crawl or import: the commonest elements are handled first, in line."""
         handling_of, nodes, links = _HANDLING.get, self.links, self.page.links
+        ids, names, span = self.page.ids, [], _TAG_IDS["span"]
         for node in root.traverse():
-            if not (handling := handling_of(node.tag_id)):
+            if identifier := node.id:
+                ids.append(identifier)
+            if (tag := node.tag_id) == span or not (handling := handling_of(tag)):
                 continue
             if handling == _ANCHOR:
                 attributes = node.attributes
@@ -103,16 +111,23 @@ class _TreeMarker:
                 else:
                     self._doubtful_anchor(node, attributes)
                 if "name" in attributes:
-                    self.page.ids.append(attributes["name"] or "")
+                    names.append(attributes["name"] or "")
             elif handling == _BEFORE:
-                node.insert_before(BREAK)
+                put_before(node, _BREAK)
             elif handling == _BOX:
-                self._box(node)
+                get = node.attributes.get
+                claim = claim_of(_TAG_NAMES[tag], get("role"), get("class"), get("id"))
+                if not (claim and self._take_box(node, claim)):
+                    put_before(node, _BREAK)
+                    put_after(node, _BREAK)
             elif handling == _AROUND:
-                node.insert_before(BREAK)
-                node.insert_after(BREAK)
+                put_before(node, _BREAK)
+                put_after(node, _BREAK)
+            elif handling == _OTHER:
+                self.special.read(node, _TAG_NAMES[tag])
             else:
                 self._rarer(node, handling)
+        ids += names
 
     def _doubtful_anchor(self, node: LexborNode, attributes: Attributes) -> None:
         """Take a jump, a permalink, a link that a script follows, or a mere place to jump to."""
@@ -126,49 +141,46 @@ class _TreeMarker:
             self.page.links.append(attributes)
 
     def _rarer(self, node: LexborNode, handling: int) -> None:
-        if handling == _OTHER:
-            self.special.read(node)
-        elif handling == _UNSEEN:
-            remove_text(node)
-        elif handling == _AFTER:
-            node.insert_after(BREAK)
-        elif handling == _HEADING:
-            self.headings.append((node, heading_id(node)))
-            node.insert_before(HEADING)
-            node.insert_after(BREAK)
+        if handling == _END:
+            if self.chosen and (claim := self.chosen.get(node.mem_id)):
+                self._open_box(node, claim)
+            elif self.open_boxes:
+                self._border(node, self.open_boxes[:-1])
         elif handling == _TERM:
             fragment = own_id(node)
             if fragment:
                 self.headings.append((node, fragment))
-            node.insert_before(HEADING if fragment else BREAK)
-        elif self.chosen and (claim := self.chosen.get(node.mem_id)):
-            self._open_box(node, claim)
-        elif self.open_boxes:
-            self._border(node, self.open_boxes[:-1])
-
-    def _box(self, node: LexborNode) -> None:
-        get = node.attributes.get
-        claim = claim_of(node.tag, get("role"), get("class"), get("id"))
-        if claim and len(self.open_boxes) < _DEEPEST_BOX and node.mem_id not in self.chosen:
-            self._open_box(node, claim)
-            # The walk gives no sign of leaving an element, so it will meet this one instead.
-            node.insert_after(self.parser.create_node(_END_TAG))
+            put_before(node, _HEADING_BREAK if fragment else _BREAK)
+        elif handling == _HEADING:
+            self.headings.append((node, heading_id(node)))
+            put_before(node, _HEADING_BREAK)
+            put_after(node, _BREAK)
+        elif handling == _AFTER:
+            put_after(node, _BREAK)
         else:
-            node.insert_before(BREAK)
-            node.insert_after(BREAK)
+            remove_text(node)
+
+    def _take_box(self, node: LexborNode, claim: tuple[int, ContentScope]) -> bool:
+        """Put borders round a box, unless it lies too deep or has them already."""
+        if len(self.open_boxes) >= _DEEPEST_BOX or (self.chosen and node.mem_id in self.chosen):
+            return False
+        self._open_box(node, claim)
+        # The walk gives no sign of leaving an element, so it will meet this one instead.
+        copy_after(node, self.end_mark)
+        return True
 
     def _open_box(self, node: LexborNode, claim: tuple[int, ContentScope]) -> None:
         self._border(node, (*self.open_boxes, len(self.page.boxes)))
         self.page.boxes.append(claim)
 
     def _border(self, node: LexborNode, boxes: tuple[int, ...]) -> None:
-        node.insert_before(BORDER)
+        put_before(node, _BORDER)
         self.open_boxes = boxes
-        self.page.borders.append(BoxBorder(boxes, len(self.links), len(self.headings)))
+        self.page.borders.append((boxes, len(self.links), len(self.headings)))
 
 
 def _heading(node: LexborNode, fragment: str) -> Heading:
-    text = one_line(node.text()[:_RAW_LENGTH].partition(HEADING)[0])
+    text = one_line(node.text_lexbor()[:_RAW_LENGTH].partition(HEADING)[0])
     is_fit = fragment.isprintable() and len(fragment) <= limits.TITLE_LENGTH
     return Heading(node.tag or "", text[: limits.TITLE_LENGTH].rstrip(), fragment * is_fit)
 
