@@ -6,7 +6,7 @@ from selectolax.lexbor import LexborNode
 
 from tophits.extract.editing import remove_text
 from tophits.extract.hidden_links import embedded_href
-from tophits.extract.marked_page import LINKED_DATA, MarkedPage
+from tophits.extract.marked_page import LINKED_DATA, Attributes, MarkedPage
 from tophits.extract.repairs import unparsed_text
 from tophits.extract.spacing import BREAK, one_line
 
@@ -27,6 +27,12 @@ class SpecialElements:
         """Put in the tree each `alt` that is a file name or a sign: an anchor, but not text."""
         for image, description in self._unworded_images:
             image.insert_before(description)
+
+    def add_link(self, node: LexborNode, href: str, attributes: Attributes) -> None:
+        if relation := attributes.get("rel"):
+            self._page.relations[len(self._links)] = relation
+        self._links.append(node)
+        self._page.links.append(href)
 
     def read(self, node: LexborNode, tag: str) -> None:
         if tag in ("link", "meta", "base"):
@@ -68,9 +74,7 @@ class SpecialElements:
         node.insert_before(f"{BREAK}{inline}{BREAK}" if inline or tag == "option" else " ")
         href = embedded_href(tag, attributes)
         if href and not _is_inside(node, "noscript") and (tag != "option" or _is_in_menu(node)):
-            label = attributes.get("alt") or attributes.get("title")
-            self._links.append(node)
-            self._page.links.append({**attributes, "href": href, "title": label})
+            self.add_link(node, href, attributes)
 
 
 def _is_in_menu(option: LexborNode) -> bool:

@@ -66,14 +66,16 @@ def _joints(tags: TagIndex) -> Iterator[tuple[int, int]]:
     """Yield the start and end of each run of tags with a letter on either side."""
     data, starts = tags.data, tags.starts
     before = data.take(starts - 1)
-    bounds = np.append(before != ord(">"), True).nonzero()[0]
+    bounds = np.concatenate((before != ord(">"), [True])).nonzero()[0]
     firsts, stops = bounds[:-1], bounds[1:]
     kept = _IS_LETTER.take(before.take(firsts)).nonzero()[0]
     firsts, lasts = firsts.take(kept), stops.take(kept) - 1
     is_settled = _IS_SETTLED.take(tags.codes)
     kept = (~(is_settled.take(firsts) | is_settled.take(lasts))).nonzero()[0]
-    tag_ends = np.append((data == ord(">")).nonzero()[0] + 1, 0)  # the last for a tag left open
-    ends = tag_ends.take(tag_ends[:-1].searchsorted(starts.take(lasts.take(kept)), "right"))
+    brackets = (data == ord(">")).nonzero()[0]
+    closers = brackets.searchsorted(starts.take(lasts.take(kept)))
+    closers = closers[closers < len(brackets)]  # the page may end inside a tag
+    ends, kept = brackets.take(closers) + 1, kept[: len(closers)]
     starts = starts.take(firsts.take(kept))
     is_joint = _IS_LETTER.take(data.take(ends, mode="clip")) & (starts < ends)
     return zip(starts[is_joint].tolist(), ends[is_joint].tolist(), strict=True)

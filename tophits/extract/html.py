@@ -2,6 +2,7 @@
 
 from collections import Counter
 from functools import partial
+from itertools import compress
 
 from tophits.common import limits
 from tophits.common.link_flags import NOFOLLOWED, LinkFlag
@@ -24,7 +25,7 @@ from tophits.extract.placeholders import (
 )
 from tophits.extract.repairs import with_end_tags, with_shown_text
 from tophits.extract.soft404 import not_found_message
-from tophits.extract.spacing import BLANKS, one_line
+from tophits.extract.spacing import one_line
 from tophits.extract.tags import index_tags
 from tophits.extract.tree_walk import mark_page
 
@@ -78,9 +79,10 @@ def _read_markup(response: ResponseFacts, markup: FlatMarkup, codec: str) -> Rec
     marked = mark_page(markup.html, response.options)
     layout = lay_out(marked)
     declared = read_declarations(url, response.headers, marked.declarations)
-    spelled = _spelled_links(marked, layout.link_places, declared)
+    hrefs, texts, flags = _spelled_links(marked, layout.link_places, declared)
     if not codec.startswith("utf"):
-        spelled = [(with_legacy_query(href, codec), text, flags) for href, text, flags in spelled]
+        hrefs = [with_legacy_query(href, codec) for href in hrefs]
+    spelled = zip(hrefs, texts, flags, strict=True)
     fragment_links: list[FragmentLink] = []
     links = gather_links(spelled, url, declared.base, flaws, len(markup.html), fragment_links)
     title = shortened(marked.title or "", limits.TITLE_LENGTH, flaws, "long-title")
@@ -120,19 +122,29 @@ def _with_description(text: str, description: str) -> str:
 
 def _spelled_links(
     marked: MarkedPage, places: list[int], declared: PageDeclarations
-) -> list[tuple[str, str, int]]:
-    """Return (href, anchor, flags). A link that shows no text is described by its label."""
-    page_flags = int(LinkFlag.NOFOLLOW) if declared.nofollow else 0
-    spelled = [(href, "", page_flags) for _, href in declared.refreshes]
-    spelled += [(href, "", page_flags) for href in declared.scriptless_refreshes]
-    for attributes, text, flags in zip(marked.links, marked.anchors, places, strict=True):
-        if text[:1] in BLANKS and not text.strip(BLANKS):
-            text = attributes.get("aria-label") or attributes.get("title") or ""
-        if "rel" in attributes:
-            flags |= relation_flags(attributes["rel"] or "")
-        spelled.append((attributes["href"] or "", text, flags | page_flags))
-    if related := set(declared.related):
-        shown = {href for href, _, flags in spelled if href in related and not flags & NOFOLLOWED}
-        head_flags = page_flags | int(LinkFlag.HEAD)
-        spelled += [(href, "", head_flags) for href in declared.related if href not in shown]
-    return spelled
+) -> tuple[list[str], list[str], list[int]]:
+    """Return hrefs, anchors and flags. A link that shows no text is described by its label."""
+    hrefs = [href for _, href in declared.refreshes] + declared.scriptless_refreshes
+    first = len(hrefs)
+    hrefs += marked.links
+    texts, flags = [""] * first + marked.anchors, [0] * first + places
+    for number, label in marked.labels.items():
+        texts[first + number] = label
+    for number, relation in marked.relations.items():
+        flags[first + number] |= relation_flags(relation)
+    for href in _unshown(declared, hrefs, flags):
+        hrefs.append(href)
+        texts.append("")
+        flags.append(int(LinkFlag.HEAD))
+    if declared.nofollow:
+        flags = [own | int(LinkFlag.NOFOLLOW) for own in flags]
+    return hrefs, texts, flags
+
+
+def _unshown(declared: PageDeclarations, hrefs: list[str], flags: list[int]) -> list[str]:
+    """Return the pages that the head names, less those that a followed link leads to."""
+    if declared.nofollow or not declared.related:
+        return declared.related
+    links = compress(zip(hrefs, flags, strict=True), map(set(declared.related).__contains__, hrefs))
+    shown = {href for href, own in links if not own & NOFOLLOWED}
+    return [href for href in declared.related if href not in shown]

@@ -29,9 +29,12 @@ class MarkedPage:
     parser: LexborHTMLParser
     text: str = ""
     title: str | None = None
-    #: For each link, its element's attributes, and its text with the marks still in.
-    links: list[Attributes] = field(default_factory=list)
+    #: For each link, its href, and its text with the marks still in.
+    links: list[str] = field(default_factory=list)
     anchors: list[str] = field(default_factory=list)
+    #: By the number of the link: its `rel` if it has one, and its label if it shows no text.
+    relations: dict[int, str] = field(default_factory=dict)
+    labels: dict[int, str] = field(default_factory=dict)
     headings: list[Heading] = field(default_factory=list)
     ids: list[str] = field(default_factory=list)
     #: The type of each script, and its code if that is short or is linked data.

@@ -28,6 +28,8 @@ _NEVER_NESTED = (
 _FORMATTING = "b big code em font i nobr s small strong tt u"
 
 _FIRST_FORMATTING_KIND = NAME_CODES
+# What a start tag and an end tag do to the depth.
+_STEPS = np.array([1, -1], np.int64)
 
 _TAG = re.compile(rb"<!--|<(?:/?([a-zA-Z][^\s/<>]*+)[^<>]*+>|![^<>]*+>)?")
 _ESSENTIAL = frozenset(b"a area base iframe img link meta script style title".split())
@@ -81,11 +83,14 @@ def flatten_nesting(html: bytes, tags: TagIndex) -> FlatMarkup:
 def _too_deep(
     starts: NDArray[np.intp], kinds: NDArray[np.uint16], closing: NDArray[np.bool_]
 ) -> list[tuple[int, int]]:
-    order = np.argsort(kinds, kind="stable")[np.count_nonzero(kinds == 0) :]
-    kinds, closing = kinds[order], closing[order]
+    order = kinds.nonzero()[0]
+    order = order.take(kinds.take(order).argsort(kind="stable"))
+    kinds, closing = kinds.take(order), closing.take(order)
     # The drop between kinds restarts the running minimum, which absorbs stray end tags.
-    level = np.cumsum(np.where(closing, -1, 1)) - (kinds.astype(np.int64) << 32)
+    level = _STEPS.take(closing).cumsum() - (kinds.astype(np.int64) << 32)
     depth = level - np.minimum.accumulate(level)
+    if depth.max(initial=0) < min(limits.FORMAT_NESTING, limits.NESTING):
+        return []
     limit = np.where(kinds >= _FIRST_FORMATTING_KIND, limits.FORMAT_NESTING, limits.NESTING)
     over = (depth >= limit) & ~closing
     return sorted(zip(starts[order[over]].tolist(), kinds[over].tolist(), strict=True))

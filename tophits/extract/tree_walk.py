@@ -15,7 +15,7 @@ from tophits.extract.isolation import time_limit
 from tophits.extract.landmarks import IGNORED, SELECTED, ContentScope, claim_of
 from tophits.extract.marked_page import Attributes, Heading, MarkedPage
 from tophits.extract.options import ExtractOptions
-from tophits.extract.spacing import BORDER, BREAK, HEADING, one_line
+from tophits.extract.spacing import BLANKS, BORDER, BREAK, HEADING, one_line
 
 # A parser never makes a second head, so a page cannot forge this mark.
 _END_TAG = "head"
@@ -77,6 +77,11 @@ class _TreeMarker:
         page.headings = [_heading(node, fragment) for node, fragment in self.headings]
         self.special.name_unworded_images()
         page.anchors = [node.text_lexbor()[:_RAW_LENGTH] for node in self.links]
+        page.labels = {
+            number: _label(self.links[number])
+            for number, text in enumerate(page.anchors)
+            if text[:1] in BLANKS and not text.strip(BLANKS)
+        }
         return page
 
     def _mark_chosen(self, options: ExtractOptions) -> None:
@@ -105,18 +110,18 @@ class _TreeMarker:
             if handling == _ANCHOR:
                 attributes = node.attributes
                 href = attributes.get("href")
-                if href and href[0] not in "#jJ":
+                if href and href[0] not in "#jJ" and "rel" not in attributes:
                     nodes.append(node)
-                    links.append(attributes)
+                    links.append(href)
                 else:
-                    self._doubtful_anchor(node, attributes)
+                    self._unusual_anchor(node, attributes)
                 if "name" in attributes:
                     names.append(attributes["name"] or "")
             elif handling == _BEFORE:
                 put_before(node, _BREAK)
             elif handling == _BOX:
                 get = node.attributes.get
-                claim = claim_of(_TAG_NAMES[tag], get("role"), get("class"), get("id"))
+                claim = claim_of(_TAG_NAMES[tag], get("role"), get("class"), identifier)
                 if not (claim and self._take_box(node, claim)):
                     put_before(node, _BREAK)
                     put_after(node, _BREAK)
@@ -129,16 +134,15 @@ class _TreeMarker:
                 self._rarer(node, handling)
         ids += names
 
-    def _doubtful_anchor(self, node: LexborNode, attributes: Attributes) -> None:
-        """Take a jump, a permalink, a link that a script follows, or a mere place to jump to."""
+    def _unusual_anchor(self, node: LexborNode, attributes: Attributes) -> None:
+        """Take a jump, a permalink, a link with a `rel` or a script, or a place to jump to."""
         href = attributes.get("href") or ""
         if href in ("", "#") or href[:11].lower() == "javascript:":
-            href = attributes["href"] = scripted_href(attributes) or href
+            href = scripted_href(attributes) or href
         if href[:1] == "#" and _is_permalink(node.text_lexbor()):
             remove_text(node)
         elif href:
-            self.links.append(node)
-            self.page.links.append(attributes)
+            self.special.add_link(node, href, attributes)
 
     def _rarer(self, node: LexborNode, handling: int) -> None:
         if handling == _END:
@@ -177,6 +181,11 @@ class _TreeMarker:
         put_before(node, _BORDER)
         self.open_boxes = boxes
         self.page.borders.append((boxes, len(self.links), len(self.headings)))
+
+
+def _label(link: LexborNode) -> str:
+    get = link.attributes.get
+    return get("aria-label") or (link.tag != "a" and get("alt")) or get("title") or ""
 
 
 def _heading(node: LexborNode, fragment: str) -> Heading:
