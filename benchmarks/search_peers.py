@@ -6,13 +6,15 @@ A set-up is a function from a query's text and a depth to the nodes that it rank
 import re
 from collections import defaultdict
 from functools import partial
-from itertools import chain, count, product
+from itertools import chain, count
 
 import bm25s
+import numpy as np
 import Stemmer
 import tantivy
 from tantivy import Occur, Query
 
+from tophits.index.links.nodes import NodeState
 from tophits.index.text.documents import documents
 from tophits.index.text.stopwords import STOP_WORDS
 
@@ -21,14 +23,32 @@ STOP = STOP_WORDS["english"].split()
 WORD = re.compile(r"[^\W_]+")
 #: bm25s has one field, so the others weigh more by being repeated.
 REPEATS = (4, 2, 1, 2, 2, 3)
-K1_AND_B = ((1.5, 0.75), (3.0, 0.5))
-BOOSTS = ((2, 1, 1, 1, 1, 1), (1, 0.5, 2, 0.5, 0.5, 0.5))
+K1_AND_B = ((1.5, 0.75), (3.0, 0.6))
+#: Tantivy's field boosts, whether the query also counts as a phrase, and a fuzzy match's score.
+SHORT_FIELDS, EVEN, BODY = (
+    (2, 1, 1, 1, 1, 2),
+    (1, 0.3, 1, 1, 0.5, 0.5),
+    (0.3, 0.1, 1, 0.3, 0.2, 0.2),
+)
+TANTIVY = [
+    (SHORT_FIELDS, False, 0),
+    (SHORT_FIELDS, True, 0),
+    (BODY, True, 0),
+    (EVEN, False, 8),
+    (BODY, False, 8),
+]
 
 
-def fields_of(index):
-    return (
-        [field.decode(errors="replace") for field in d] for d in documents(index, index.nodes())
-    )
+def stored_pages(index):
+    """Return the stored pages, one of each group of copies, and their fields as text.
+
+    Neither engine can discount a page that is known only by its anchors, so those are left out.
+    """
+    nodes = np.flatnonzero(index.array("page.state") == NodeState.FETCHED)
+    groups = index.array("text.twins")[nodes]
+    nodes = np.union1d(nodes[groups == 0], nodes[np.unique(groups, return_index=True)[1]])
+    found = documents(index, index.nodes(), nodes)
+    return nodes, ([field.decode(errors="replace") for field in fields] for fields in found)
 
 
 def bm25s_setups(index):
@@ -43,11 +63,12 @@ def bm25s_setups(index):
     def ranked(model, size, text, depth):
         scores = model.get_scores_from_ids([token for token in tokens(text) if token < size])
         best = (-scores).argsort(kind="stable")[:depth]
-        return best[scores[best] > 0].tolist()
+        return nodes[best[scores[best] > 0]].tolist()
 
+    nodes, pages = stored_pages(index)
     corpus = [
         list(chain.from_iterable(tokens(f) * n for f, n in zip(fields, REPEATS, strict=True)))
-        for fields in fields_of(index)
+        for fields in pages
     ]
     setups = []
     for k1, b in K1_AND_B:
@@ -70,7 +91,8 @@ def tantivy_setups(index):
     engine = tantivy.Index(schema)
     engine.register_tokenizer("words", analyser)
     writer = engine.writer(heap_size=500_000_000, num_threads=1)
-    for node, texts in enumerate(fields_of(index)):
+    nodes, pages = stored_pages(index)
+    for node, texts in zip(nodes.tolist(), pages, strict=True):
         writer.add_document(tantivy.Document(node=node, **dict(zip(FIELDS, texts, strict=True))))
     writer.commit()
     engine.reload()
@@ -85,14 +107,15 @@ def tantivy_setups(index):
             if phrases and len(words) > 1:
                 own.append(Query.phrase_query(schema, name, words))
             # A fuzzy match has a constant score, so it is set near that of a rare word.
-            rare = [w for w in telling if fuzzy and searcher.doc_freq("body", w) < 5]
-            near = (Query.fuzzy_term_query(schema, name, w, 1, prefix=True) for w in rare)
+            rare = [w for w in telling if fuzzy and searcher.doc_freq("body", w) < 20]
+            near = [Query.fuzzy_term_query(schema, name, w, 0, prefix=True) for w in rare]
+            near += [Query.fuzzy_term_query(schema, name, w, 1) for w in rare]
             own += [Query.boost_query(query, fuzzy) for query in near]
             parts += [(Occur.Should, Query.boost_query(query, boost)) for query in own]
         hits = searcher.search(Query.boolean_query(parts), depth, count=False).hits
         return [searcher.doc(address)["node"][0] for _, address in hits]
 
-    return [partial(ranked, *setup) for setup in product(BOOSTS, (False, True), (0, 7))]
+    return [partial(ranked, *setup) for setup in TANTIVY]
 
 
 PEERS = {"bm25s": bm25s_setups, "Tantivy": tantivy_setups}

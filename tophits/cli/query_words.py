@@ -22,7 +22,7 @@ class QueryCommand(click.Command):
                 return super().parse_args(ctx, marked + args[at:])
             is_word = not is_value and _is_query(argument, takes_value, follows_word=has_words)
             # With a blank before it, click takes nothing for a flag.
-            marked.append(f" {argument}" if is_word else argument)
+            marked.append(f" {argument}" if is_word and argument.startswith("-") else argument)
             has_words |= is_word
             is_value = not is_value and takes_value.get(argument, False)
         return super().parse_args(ctx, marked)

@@ -101,8 +101,9 @@ class QueryTerm:
         """Return how often it occurs in each field of these nodes, by the spellings' worth."""
         counts = np.zeros((len(nodes), FIELDS))
         for spelling in self.spellings:
-            at, present = locate(spelling.postings.nodes, nodes)
-            counts += spelling.postings.frequencies[at] * (present * float(spelling.worth))[:, None]
+            at, present = locate(spelling.postings.nodes, nodes.astype(np.int32, copy=False))
+            worth = present * float(spelling.worth)
+            counts += spelling.postings.frequencies.take(at, axis=0) * worth[:, None]
         return counts
 
     def occurrences(self, nodes: Array, *, with_parts: bool) -> Array:

@@ -32,7 +32,7 @@ def varied_order(matches: Matches, scored: Scored, shown: Array, count: int | No
     If one site would have most of a broad query's first page, the best stored pages of others that
     hold every word go before its excess. Their scores are raised to tie with that.
     """
-    order = shown[best_first(scored.scores[shown], count and max(count, _FIRST_PAGE))]
+    order = shown[best_first(scored.scores.take(shown), count and max(count, _FIRST_PAGE))]
     sites = matches.sites.take(order[:_FIRST_PAGE]).tolist()
     largest = max(sites, key=sites.count, default=-1)
     is_broad = 0 < len(matches.rarity) <= _BROAD_WORDS and not matches.pairs

@@ -33,12 +33,14 @@ class PageReader:
 
     def snippet(self, needles: list[Needle], title: str) -> Snippet:
         """Return the section that the needles name, their best passage, or else the opening."""
-        section = self._outline.best(needles)
+        # If the title has every word, the page as a whole is the match.
+        is_whole = all(needle.in_title for needle in needles)
+        section = None if is_whole else self._outline.best(needles)
         start = self._start_of(section) if section else None
         if start is not None:
             return Snippet(self._passage(start), section)
-        place = self._best_place(needles, self._opening(title))
-        if section is None and not all(needle.in_title for needle in needles):
+        place = self._best_place(needles, self._opening(title), is_whole=is_whole)
+        if section is None and not is_whole:
             section = self._outline.above(self._text, place)
         return Snippet(self._passage(place), section)
 
@@ -64,7 +66,7 @@ class PageReader:
         first, _, rest = self._text[:4096].partition(b"\n")
         return len(first) + 1 if rest and first in title.encode() else 0
 
-    def _best_place(self, needles: list[Needle], opening: int) -> int:
+    def _best_place(self, needles: list[Needle], opening: int, *, is_whole: bool) -> int:
         best, enough = (0.0, opening), _ENOUGH * sum(needle.worth for needle in needles)
         # Folding is slow, and ASCII words seldom need it.
         is_ascii = all(needle.text.isascii() for needle in needles)
@@ -73,12 +75,9 @@ class PageReader:
                 start = max(start, opening)
                 worth, at = find(self._blanked(self._text[start:stop]), needles)
                 best = (worth, start + at) if worth > best[0] else best
-                # If the title has every word, the page's opening will do.
-                if worth >= enough or all(needle.in_title for needle in needles):
+                if worth >= enough or is_whole or (best[0] and stop > _PATIENCE):
                     break
-                if best[0] and stop > _PATIENCE:
-                    break
-            if best[0]:
+            if best[0] or is_whole:
                 break
         return best[1]
 

@@ -44,7 +44,8 @@ class TermReader:
     @property
     def postings(self) -> Postings:
         if self._postings is None:
-            self._postings = Postings(*map(self._read, ("postings.node", "postings.frequencies")))
+            columns = map(self._read, ("postings.node", "postings.frequencies"))
+            self._postings = self.derived("postings", lambda: Postings(*columns))
         return self._postings
 
     def occurrences(self, nodes: Array) -> Array:
@@ -53,12 +54,9 @@ class TermReader:
         at = at[found]
         if not len(at):
             return at
-        firsts = self.derived("positions", lambda: offsets(self._read("postings.occurrences")))
+        firsts, positions = self.derived("positions", self._positions)
         starts = firsts.take(at)
         counts = firsts.take(at + 1) - starts
-        first = int(self._index.array("terms.first_position")[self.number])
-        stored = self._index.stored("postings.positions")
-        positions = stored.part(self._index.connection, first, first + int(firsts[-1]))
         keys = (nodes[found].astype(np.int64) << 32).repeat(counts)
         keys |= positions.take(spans(starts, counts))
         return keys
@@ -73,6 +71,13 @@ class TermReader:
         if self.holders < _WORTH_KEEPING:
             return make()
         return self._index.cached((key, self.number), make)
+
+    def _positions(self) -> tuple[Array, Array]:
+        """Return where each posting's positions start, and all of the term's positions."""
+        firsts = offsets(self._read("postings.occurrences"))
+        first = int(self._index.array("terms.first_position")[self.number])
+        stored = self._index.stored("postings.positions")
+        return firsts, stored.part(self._index.connection, first, first + int(firsts[-1]))
 
     def _read(self, name: str) -> Array:
         return self._index.stored(name).part(self._index.connection, *self._rows)
