@@ -13,6 +13,8 @@ from tophits.extract.spacing import BREAK, one_line
 SPECIAL_TAGS = "img script title base meta link math noframes area frame iframe object embed option"
 
 _SHORT_SCRIPT = 1000
+# Most `link` elements have one of these, and so declare nothing.
+_ASSETS = frozenset(("stylesheet", "preload", "icon", "shortcut icon"))
 _NOT_WORDS = re.compile(r"\S+\.(?:png|jpe?g|gif|svg|webp|avif)|[!-/:-@]+", re.IGNORECASE)
 
 
@@ -37,8 +39,10 @@ class SpecialElements:
     def read(self, node: LexborNode, tag: str) -> None:
         if tag in ("link", "meta", "base"):
             attributes = node.attributes
-            is_fallback = "http-equiv" in attributes and _is_inside(node, "noscript")
-            self._page.declarations.append(("noscript" if is_fallback else tag, attributes))
+            if "http-equiv" in attributes and _is_inside(node, "noscript"):
+                self._page.declarations.append(("noscript", attributes))
+            elif tag != "link" or attributes.get("rel") not in _ASSETS:
+                self._page.declarations.append((tag, attributes))
         elif tag == "img":
             description = node.attrs.get("alt") or ""
             if _NOT_WORDS.fullmatch(description):
@@ -51,7 +55,8 @@ class SpecialElements:
             self._page.scripts.append(
                 (kind, code if len(code) <= _SHORT_SCRIPT or kind == LINKED_DATA else "")
             )
-            remove_text(node)
+            if code:
+                remove_text(node)
         elif tag == "title":
             if self._page.title is None and not _is_inside(node, "svg"):
                 self._page.title = one_line(node.text())

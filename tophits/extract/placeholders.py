@@ -66,7 +66,11 @@ def needs_javascript(text: str, marked: MarkedPage) -> bool:
         return not marked.links
     is_short = len(text) <= _SHELL_TEXT
     is_bare = "\n" not in text and len(marked.links) <= _FEW_LINKS
-    for node in marked.parser.css("main, app-root, div[id], ul[id]"):
+    if is_short or any(map(_APP_ROOT.fullmatch, marked.ids)):
+        nodes = marked.parser.css("main, app-root, div[id], ul[id]")
+    else:  # which spares setting up a selector engine
+        nodes = marked.parser.tags("main") + marked.parser.tags("app-root")
+    for node in nodes:
         name = node.id or ""
         is_root = node.tag in ("main", "app-root") or _APP_ROOT.fullmatch(name)
         is_mount = is_root or (is_short and (is_bare or _CONTAINER.fullmatch(name)))
