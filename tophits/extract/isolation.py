@@ -25,6 +25,8 @@ _START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve;
 _CLOCK_FACTOR, _CLOCK_GRACE = 10, 60
 # A page makes many tuples and next to no cycles, so garbage is seldom worth looking for.
 _GC_THRESHOLD = 100_000
+# Without this, glibc frees each page's tree to the system, and faults the memory in again.
+_SPARE_HEAP = 16 << 20
 _HAS_TIMER = sys.platform != "win32"
 
 
@@ -87,7 +89,7 @@ def _start() -> "subprocess.Popen[bytes]":
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
-        env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
+        env={"MALLOC_TOP_PAD_": str(_SPARE_HEAP), **os.environ, "OPENBLAS_NUM_THREADS": "1"},
         start_new_session=True,
     )
 
