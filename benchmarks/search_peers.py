@@ -24,18 +24,19 @@ WORD = re.compile(r"[^\W_]+")
 #: bm25s has one field, so the others weigh more by being repeated.
 REPEATS = (4, 2, 1, 2, 2, 3)
 K1_AND_B = ((1.5, 0.75), (3.0, 0.6))
-#: Tantivy's field boosts, whether the query also counts as a phrase, and a fuzzy match's score.
-SHORT_FIELDS, EVEN, BODY = (
-    (2, 1, 1, 1, 1, 2),
-    (1, 0.3, 1, 1, 0.5, 0.5),
-    (0.3, 0.1, 1, 0.3, 0.2, 0.2),
-)
+#: Tantivy's set-ups: field boosts, whether the query also counts as a phrase, the score of a fuzzy
+#: match, and whether pages with every word are preferred.
+NAMES_FIRST = (2, 1, 1, 1, 1, 2)
+EVEN = (1, 0.3, 1, 1, 0.5, 0.5)
+BODY_FIRST = (0.3, 0.1, 1, 0.3, 0.2, 0.2)
 TANTIVY = [
-    (SHORT_FIELDS, False, 0),
-    (SHORT_FIELDS, True, 0),
-    (BODY, True, 0),
-    (EVEN, False, 8),
-    (BODY, False, 8),
+    (NAMES_FIRST, False, 0, False),
+    (NAMES_FIRST, True, 0, False),
+    (BODY_FIRST, True, 0, False),
+    (EVEN, False, 0, False),
+    (EVEN, False, 8, True),
+    (NAMES_FIRST, False, 8, True),
+    (BODY_FIRST, False, 20, True),
 ]
 
 
@@ -98,20 +99,28 @@ def tantivy_setups(index):
     engine.reload()
     searcher = engine.searcher()
 
-    def ranked(boosts, phrases, fuzzy, text, depth):
+    def in_any_field(make, boosts):
+        parts = (Query.boost_query(make(name), b) for name, b in zip(FIELDS, boosts, strict=True))
+        return Query.boolean_query([(Occur.Should, part) for part in parts])
+
+    def word_query(word, fuzzy, name):
+        if not fuzzy or searcher.doc_freq("body", word) >= 20:
+            return Query.term_query(schema, name, word)
+        # A fuzzy match has a constant score, so it is set near that of a rare word.
+        near = [Query.fuzzy_term_query(schema, name, word, 0, prefix=True)]
+        near += [Query.fuzzy_term_query(schema, name, word, 1, prefix=p) for p in (False, True)]
+        return Query.boost_query(Query.disjunction_max_query(near, 0.3), fuzzy)
+
+    def ranked(boosts, phrases, fuzzy, every_word, text, depth):
         words = analyser.analyze(text)
         telling = analyser.analyze(" ".join(w for w in WORD.findall(text.lower()) if w not in STOP))
-        parts = []
-        for name, boost in zip(FIELDS, boosts, strict=True):
-            own = [Query.term_query(schema, name, word) for word in telling or words]
-            if phrases and len(words) > 1:
-                own.append(Query.phrase_query(schema, name, words))
-            # A fuzzy match has a constant score, so it is set near that of a rare word.
-            rare = [w for w in telling if fuzzy and searcher.doc_freq("body", w) < 20]
-            near = [Query.fuzzy_term_query(schema, name, w, 0, prefix=True) for w in rare]
-            near += [Query.fuzzy_term_query(schema, name, w, 1) for w in rare]
-            own += [Query.boost_query(query, fuzzy) for query in near]
-            parts += [(Occur.Should, Query.boost_query(query, boost)) for query in own]
+        each = [in_any_field(partial(word_query, w, fuzzy), boosts) for w in telling or words]
+        parts = [(Occur.Should, query) for query in each]
+        if phrases and len(words) > 1:
+            phrase = in_any_field(lambda name: Query.phrase_query(schema, name, words), boosts)
+            parts.append((Occur.Should, phrase))
+        if every_word:
+            parts.append((Occur.Should, Query.boolean_query([(Occur.Must, q) for q in each])))
         hits = searcher.search(Query.boolean_query(parts), depth, count=False).hits
         return [searcher.doc(address)["node"][0] for _, address in hits]
 

@@ -192,3 +192,9 @@ def test_any_mixture_gives_signals_that_sum_to_the_usual_scores(typed, pieces, p
         [r.score for r in plain], rel=1e-5
     )
     assert all(0 <= a < b <= len(r.snippet) for r in plain for a, b in r.highlights)
+
+
+def test_a_correction_that_would_pass_the_longest_query_is_only_suggested(typed):
+    results = typed.search("subproc".rjust(4000))
+
+    assert (results.corrected, results.suggestion.strip()) == (None, "subprocess")

@@ -8,7 +8,7 @@ from tophits.index.reader import Index
 from tophits.index.text.fields import TextField
 from tophits.search.bm25f import field_scales
 from tophits.search.matching import Matches
-from tophits.search.scores import leading
+from tophits.search.scores import leading, relative
 from tophits.search.weights import Weights
 
 # The best matches, whose links are followed.
@@ -69,10 +69,10 @@ def site_sizes(index: Index) -> Array:
 
 def site_relevance(matches: Matches) -> Array:
     """Return the root mean square of the text scores of each site's stored pages; the best is 1."""
-    sizes, best = site_sizes(matches.index), matches.bm25f.max(initial=0.0) or 1
+    sizes = site_sizes(matches.index)
     stored = matches.states == NodeState.FETCHED
-    squares = np.bincount(matches.sites, np.square(matches.bm25f) * stored, len(sizes))
-    relevance: Array = np.sqrt(squares / (sizes + _SITE_SMOOTHING)) / best
+    squares = np.bincount(matches.sites, np.square(relative(matches.bm25f)) * stored, len(sizes))
+    relevance: Array = np.sqrt(squares / (sizes + _SITE_SMOOTHING))
     return relevance
 
 

@@ -147,6 +147,7 @@ def _settle_small_words(query: Query, written: list[str], analyser: Analyser) ->
         for both, kinds in zip(pairwise(query.words), pairwise(meant), strict=True):
             if any(kinds) and both not in tied:
                 query.pairs.append(WordPair(*both, False, " ".join(both)))
+    del query.pairs[PROSE_WORDS:]
 
 
 def _clauses(found: list[str]) -> list[Clause]:

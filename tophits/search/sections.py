@@ -51,7 +51,7 @@ class Outline:
         A heading's line beside another's may be in a table of contents, and come again later.
         """
         heading, at, starts = self.headings[section], -1, []
-        while (at := text.find(b"\n%s\n" % heading, at + 1)) >= 0:
+        while len(starts) < _TRIES and (at := text.find(b"\n%s\n" % heading, at + 1)) >= 0:
             starts.append(at + 1)
         surplus = len(starts) - self.headings.count(heading)
         if surplus > 0:

@@ -12,7 +12,7 @@ from tophits.index.text.postings import TermReader, phrase_occurrences
 from tophits.search.compounds import splits
 from tophits.search.matching import Matches
 from tophits.search.near_words import SLIP, near_words
-from tophits.search.query import PROSE_WORDS, Query, parse
+from tophits.search.query import MAX_QUERY_LENGTH, PROSE_WORDS, Query, parse
 from tophits.store import index_tables
 
 _MOST_CORRECTIONS = 5
@@ -68,7 +68,8 @@ def interpret(
     suggestion = speller.rewritten()
     quoted = {word for phrase in matches.query.required for word in phrase}
     is_lone_word = bool(added) and len(matches.query.words) == 1 and not partial
-    if exact or is_lone_word or not quoted.isdisjoint(speller.mended):
+    is_usable = len(suggestion) <= MAX_QUERY_LENGTH and quoted.isdisjoint(speller.mended)
+    if exact or is_lone_word or not is_usable:
         return Interpretation(matches, suggestion)
     query = _parsed(index, suggestion)
     query.scored += [(word,) for word in added]
