@@ -11,17 +11,22 @@ Array: TypeAlias = NDArray[Any]
 def spans(starts: Array, lengths: Array) -> Array:
     """Return the ranges `start:start + length`, joined into one index array."""
     lengths = lengths.astype(np.int64, copy=False)
-    ends = np.cumsum(lengths)
-    index = np.repeat(starts - (ends - lengths), lengths)
+    index: Array = (starts + lengths - np.add.accumulate(lengths)).repeat(lengths)
     index += np.arange(len(index))
     return index
 
 
+def places_of(mask: Array) -> Array:
+    """Return where a flat mask is true, without the layers of Python in `np.flatnonzero`."""
+    return mask.nonzero()[0]
+
+
 def run_starts(keys: Array) -> Array:
     """Return where each run of equal keys begins."""
-    differs = np.ones(len(keys), dtype=bool)
+    differs = np.empty(len(keys), dtype=bool)
+    differs[:1] = True
     np.not_equal(keys[1:], keys[:-1], out=differs[1:])
-    return np.flatnonzero(differs)
+    return places_of(differs)
 
 
 def distinct(keys: Array) -> Array:
@@ -32,7 +37,9 @@ def distinct(keys: Array) -> Array:
 
 def offsets(lengths: Array) -> Array:
     """Return the boundaries of consecutive rows with these lengths, from 0 to their sum."""
-    return np.concatenate([[0], np.cumsum(lengths, dtype=np.int64)])
+    bounds = np.zeros(len(lengths) + 1, np.int64)
+    bounds[1:] = lengths
+    return np.add.accumulate(bounds, out=bounds)
 
 
 def paired(high: Array, low: Array) -> Array:
@@ -52,23 +59,23 @@ def locate(haystack: Array, needles: Array) -> tuple[Array, Array]:
     """Return where each needle is in a sorted array, and whether it is really there."""
     if not len(haystack):
         return np.zeros(len(needles), np.int64), np.zeros(len(needles), bool)
-    at = np.minimum(np.searchsorted(haystack, needles), len(haystack) - 1)
-    return at, haystack[at] == needles
+    at = haystack[:-1].searchsorted(needles)  # what lies beyond is given the last place
+    return at, haystack.take(at) == needles
 
 
 def rounded(scores: Array) -> Array:
     """Keep about nine digits, so that scores which differ only by rounding error are equal."""
     fraction, exponent = np.frexp(scores)
-    result: Array = np.ldexp(np.round(fraction * 2.0**30), exponent - 30)
+    result: Array = np.ldexp(np.rint(fraction * 2.0**30), exponent - 30)
     return result
 
 
 def best_first(scores: Array, count: int | None = None) -> Array:
     """Return the positions of the `count` highest scores, best first; ties keep their order."""
     if count is None or count >= len(scores):
-        return np.argsort(-rounded(scores), kind="stable")
+        return (-rounded(scores)).argsort(kind="stable")
     if count == 0:
         return np.zeros(0, np.int64)
     last = np.partition(scores, -count)[-count]
-    near = np.flatnonzero(scores >= last - abs(last) * 1e-8)
-    return near[np.argsort(-rounded(scores[near]), kind="stable")[:count]]
+    near = places_of(scores >= last - abs(last) * 1e-8)
+    return near[(-rounded(scores[near])).argsort(kind="stable")[:count]]

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 
+_UNKNOWN = object()
 _LINK_COLUMNS = ("links.source", "links.anchor", "links.flags", "links.repeats")
 
 
@@ -42,21 +43,23 @@ class Index:
         self.connection = connection
         self.notes = notes
         self._cache = {} if cache is None else cache
+        # A query asks for arrays a hundred times, so they are found by their names alone.
+        self._arrays = self.cached("arrays", dict[str, StoredArray])
 
     def cached(self, key: Hashable, make: Callable[[], T]) -> T:
         """Return `make()`, which is called about once for each build."""
-        if key not in self._cache:
-            self._cache.setdefault(key, make())
-        value: T = self._cache[key]
+        value: T = self._cache.get(key, _UNKNOWN)
+        if value is _UNKNOWN:
+            value = self._cache.setdefault(key, make())
         return value
 
     def fact(self, name: str) -> Any:
         return self.cached(("fact", name), lambda: index_tables.fact(self.connection, name))
 
     def stored(self, name: str) -> StoredArray:
-        return self.cached(
-            ("array", name), lambda: shared(self._stored(name), name, self.connection)
-        )
+        if name not in self._arrays:
+            self._arrays.setdefault(name, shared(self._stored(name), name, self.connection))
+        return self._arrays[name]
 
     def array(self, name: str) -> Array:
         return self.stored(name).whole(self.connection)
@@ -69,7 +72,8 @@ class Index:
     def extents(self, table: str, nodes: Array) -> tuple[Array, Array]:
         """Return where each node's rows start in a table of links, and how many there are."""
         first = self.array(f"{table}.first")
-        return first[nodes], first[nodes + 1] - first[nodes]
+        starts = first[nodes]
+        return starts, first[nodes + 1] - starts
 
     @property
     def analyser(self) -> Analyser:

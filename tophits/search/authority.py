@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tophits.common.arrays import Array
+from tophits.common.arrays import Array, places_of
 from tophits.index.links.nodes import NodeState
 from tophits.index.reader import Index
 from tophits.index.text.fields import TextField
@@ -67,12 +67,11 @@ def site_sizes(index: Index) -> Array:
     return index.cached("stored pages by site", count)
 
 
-def site_relevance(matches: Matches) -> Array:
+def site_relevance(matches: Matches, sites: Array | slice = slice(None)) -> Array:
     """Return the root mean square of the text scores of each site's stored pages; the best is 1."""
-    sizes = site_sizes(matches.index)
-    stored = matches.states == NodeState.FETCHED
-    squares = np.bincount(matches.sites, np.square(relative(matches.bm25f)) * stored, len(sizes))
-    relevance: Array = np.sqrt(squares / (sizes + _SITE_SMOOTHING))
+    sizes, squares = site_sizes(matches.index), np.square(relative(matches.bm25f))
+    totals = np.bincount(matches.sites, squares * matches.fetched, len(sizes))
+    relevance: Array = np.sqrt(totals[sites] / (sizes[sites] + _SITE_SMOOTHING))
     return relevance
 
 
@@ -81,7 +80,7 @@ def naming(matches: Matches, nodes: Array) -> Array:
     least = np.ones(len(nodes))
     scales = field_scales(matches.index, matches.weights).take(nodes, axis=0) * _IS_NAME
     for term in sorted(matches.terms.values(), key=lambda term: len(term.nodes)):
-        if term.rarity and least.any():
+        if term.rarity and np.count_nonzero(least):
             frequency = (scales * term.counts_in(nodes)).sum(axis=1)
             least = np.minimum(least, frequency / (frequency + matches.weights.naming))
     return least
@@ -95,21 +94,25 @@ def link_evidence(matches: Matches, text: Array) -> tuple[Array, Array, Array]:
     the best matches that link to a page, set against all the links that it has.
     """
     index, nodes, best = matches.index, matches.nodes, leading(text, _VOTERS)
-    place = np.full(index.size(), -1, np.int32)
+    place = np.empty(index.size(), np.int32)  # only a match's entry leads back to it
     place[nodes] = np.arange(len(nodes), dtype=np.int32)
     in_degree, damping = index.cached("degrees", lambda: _degrees(index))
-    ends, givers = [], []
+    voters, others, counts = nodes.take(best), [], []
     for table, column in (("page", "page.target"), ("incoming", "incoming.source")):
-        starts, lengths = index.extents(table, nodes[best])
-        lengths = np.minimum(lengths, _MOST_LINKS)
-        giver, end = best.repeat(lengths), place.take(index.gather(column, starts, lengths))
-        keep = np.flatnonzero((end >= 0) & (end != giver))
-        ends.append(end.take(keep))
-        givers.append(giver.take(keep))
-    giver = np.concatenate(givers)
-    passed = np.bincount(np.concatenate(ends), text.take(giver) * damping.take(nodes.take(giver)))
-    votes = np.bincount(ends[0], text.take(givers[0]), len(passed))
-    places = np.flatnonzero(passed > 0)
+        starts, lengths = index.extents(table, voters)
+        counts.append(np.minimum(lengths, _MOST_LINKS))
+        others.append(index.gather(column, starts, counts[-1]))
+    other, giver = (
+        np.concatenate(others),
+        np.concatenate([best, best]).repeat(np.concatenate(counts)),
+    )
+    end = place.take(other)
+    keep = places_of((nodes.take(end, mode="clip") == other) & (end != giver))
+    end, giver, outgoing = end.take(keep), giver.take(keep), keep.searchsorted(len(others[0]))
+    given = text.take(giver)
+    passed = np.bincount(end, given * damping.take(nodes.take(giver)))
+    votes = np.bincount(end[:outgoing], given[:outgoing], len(passed))
+    places = places_of(passed > 0)
     linked, best_text = nodes.take(places), text.max(initial=0.0) or 1
     authority = votes.take(places) / best_text / np.sqrt(in_degree.take(linked) + _LINK_SMOOTHING)
     return places, passed.take(places) * damping.take(linked), np.sqrt(authority)

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from tophits.common.arrays import Array, locate
+from tophits.common.arrays import Array, locate, places_of
 from tophits.index.text.analyser import FLAG_MARK
 from tophits.index.text.fields import (
     CLOSES_LINE,
@@ -46,11 +46,14 @@ class Closeness:
         self._found = {
             w: term.occurrences(nodes, with_parts=with_parts) for w, term in terms.items()
         }
+        self._origins = nodes.astype(np.int64) << 32 - PLACE_SHIFT
         self._places = {word: found >> PLACE_SHIFT for word, found in self._found.items()}
 
     def proximity(self) -> Array:
         """Score each pair of neighbouring query words as a term that occurs where they are near."""
         scores, weights = np.zeros(len(self._nodes)), self.matches.weights
+        if len(self._words) < 2:
+            return scores
         scales = field_scales(self.matches.index, weights).take(self._nodes, axis=0)
         for (first_at, one), (second_at, other) in pairwise(self._words):
             gap, rarity = second_at - first_at, (self._rarity[one] + self._rarity[other]) / 2
@@ -58,7 +61,7 @@ class Closeness:
                 one, other, gap = other, one, -gap
             if one != other and len(self._found[one]):
                 off = _distances(self._places[one], self._places[other], gap)
-                near = np.flatnonzero(off < LINE_GAP)
+                near = places_of(off < LINE_GAP)
                 found = self._found[one].take(near)
                 rows = self._nodes.searchsorted(found >> 32)
                 worth = scales[rows, field_of(found)] / (1.0 + off.take(near)) ** 2
@@ -105,7 +108,7 @@ class Closeness:
             last = last[last & _FIELD_AND_CLOSE == _CLOSES_URL]
             ends[self._nodes.searchsorted(last >> 32)] = True
         for _, word in self._words[:-1]:
-            if ends.any():
+            if np.count_nonzero(ends):
                 ends &= (self._first_in(word, TextField.URL) < FIELD_PLACES) | excused.get(
                     word, False
                 )
@@ -114,11 +117,13 @@ class Closeness:
     def _first_in(self, word: str, field: TextField) -> Array:
         """Return a word's first place in a field of each node, or else `FIELD_PLACES`."""
         places = self._places[word]
-        starts = (self._nodes.astype(np.int64) << 32 - PLACE_SHIFT) + field * FIELD_PLACES
+        starts = self._origins + field * FIELD_PLACES
         if not len(places):
             return np.full(len(starts), FIELD_PLACES)
         first = places.take(places.searchsorted(starts), mode="clip") - starts
-        return np.where((first >= 0) & (first < FIELD_PLACES), first, FIELD_PLACES)
+        first[first < 0] = FIELD_PLACES
+        place: Array = np.minimum(first, FIELD_PLACES)
+        return place
 
 
 def _distances(places: Array, others: Array, gap: int) -> Array:
@@ -126,5 +131,6 @@ def _distances(places: Array, others: Array, gap: int) -> Array:
     wanted = places + gap
     at = others.searchsorted(wanted)
     after, before = others.take(at, mode="clip"), others.take(at - 1, mode="clip")
-    off = np.minimum(abs(after - wanted), abs(wanted - before))
-    return np.where((before == places) | (after == places), 0, off)
+    off: Array = np.minimum(abs(after - wanted), abs(wanted - before))
+    off[(before == places) | (after == places)] = 0
+    return off

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tophits.common.arrays import Array, best_first
+from tophits.common.arrays import Array, best_first, places_of
 from tophits.common.errors import UsageError
 from tophits.common.escaping import valid_text
 from tophits.config.search import SearchSettings
@@ -49,7 +49,7 @@ def search(index: Index, typed: str, request: SearchRequest) -> Results:
     meant = interpret(index, typed, exact=request.exact, partial=request.partial, among=among)
     matches = meant.matches
     scored, places, hidden = rank(matches, request)
-    shown = np.flatnonzero(~hidden)
+    shown = places_of(~hidden)
     nodes, scores = scored.nodes[places], scored.scores[places]
     if request.snippets:
         results = full_results(matches, nodes, scores, scored.nodes[hidden])
@@ -80,7 +80,7 @@ def rank(matches: Matches, request: SearchRequest) -> tuple[Scored, Array, Array
     hidden = np.zeros(len(scored.nodes), bool)
     if request.settings.collapse and method in ("best", "text"):
         hidden = hidden_duplicates(matches.index, scored)
-    shown = np.flatnonzero(~hidden)
+    shown = places_of(~hidden)
     end = None if request.count is None else request.offset + request.count
     if method == "best" and not request.hubs:
         return scored, varied_order(matches, scored, shown, end)[request.offset :], hidden

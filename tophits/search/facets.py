@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tophits.common.arrays import Array
+from tophits.common.arrays import Array, places_of
 from tophits.index.reader import Index
 from tophits.index.topics.stored import stored_topics
 from tophits.search.results import Facets, SiteFacet, TopicFacet
@@ -30,7 +30,7 @@ def count_facets(index: Index, nodes: Array, scores: Array) -> Facets:
 
 def _ordered(groups: Array, best: Array, merit: Array) -> list[tuple[int, int]]:
     counts = np.bincount(groups)
-    present = np.flatnonzero(counts > 0)
+    present = places_of(counts > 0)
     totals = np.bincount(groups.take(best), merit, len(counts)).take(present).astype(np.float32)
     chosen = present.take(np.lexsort((-counts.take(present), -totals))[:_MOST_FACETS])
     return list(zip(chosen.tolist(), counts.take(chosen).tolist(), strict=True))

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from tophits.common.arrays import Array, best_first, locate, rounded, run_starts
-from tophits.index.links.nodes import NodeState
+from tophits.common.arrays import Array, best_first, locate, places_of, rounded, run_starts
 from tophits.index.reader import Index
 from tophits.search.matching import Matches
 from tophits.search.scores import Scored
@@ -19,7 +18,9 @@ def hidden_duplicates(index: Index, scored: Scored) -> Array:
     """Say which results are copies or versions of a better one."""
     groups = index.array("text.twins").take(scored.nodes)
     hidden: Array = groups > 0
-    places = np.flatnonzero(hidden)
+    places = places_of(hidden)
+    if not len(places):
+        return hidden
     groups, scores = groups.take(places), rounded(scored.scores.take(places))
     order = np.lexsort((-scores, groups))
     hidden[places.take(order.take(run_starts(groups.take(order))))] = False
@@ -41,14 +42,15 @@ def varied_order(matches: Matches, scored: Scored, shown: Array, count: int | No
     if NamedSites(matches).scope[largest]:
         return order[:count]
     cut = [at for at, site in enumerate(sites) if site == largest][_MOST_FROM_A_SITE]
-    is_other = (matches.sites != largest) & (matches.states == NodeState.FETCHED)
+    is_other = (matches.sites != largest) & matches.fetched
     is_other[order[:cut]] = False
     lifted = _deserving(matches, scored, shown[is_other.take(shown)])[: _FIRST_PAGE - cut]
     if scored.signals:
         scored.signals["other site"] = np.zeros(len(scored.nodes))
         scored.signals["other site"][lifted] = scored.scores[order[cut]] - scored.scores[lifted]
     scored.scores[lifted] = scored.scores[order[cut]]
-    return np.concatenate([order[:cut], lifted, order[cut:][~np.isin(order[cut:], lifted)]])[:count]
+    rest = order[cut:][(order[cut:, None] != lifted).all(axis=1)]
+    return np.concatenate([order[:cut], lifted, rest])[:count]
 
 
 def _deserving(matches: Matches, scored: Scored, places: Array) -> Array:
@@ -57,9 +59,9 @@ def _deserving(matches: Matches, scored: Scored, places: Array) -> Array:
         if term.rarity:
             places = places[locate(term.nodes, scored.nodes.take(places).astype(np.int32))[1]]
     places = places[best_first(scored.scores[places], _CANDIDATES)]
-    sites = matches.sites.take(places)
-    by_site = np.argsort(sites, kind="stable")
-    starts = run_starts(sites[by_site])
-    turn = np.empty(len(places), np.intp)
-    turn[by_site] = np.arange(len(places)) - starts.repeat(np.diff(starts, append=len(places)))
-    return places[np.argsort(turn, kind="stable")]
+    seen: dict[int, int] = {}
+    turns = []
+    for site in matches.sites.take(places).tolist():
+        seen[site] = seen.get(site, 0) + 1
+        turns.append(seen[site])
+    return places[np.array(turns).argsort(kind="stable")]

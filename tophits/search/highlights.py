@@ -29,8 +29,11 @@ class Highlighter:
         """Return the offsets of the query's words in a passage; neighbours are joined."""
         plain = passage if passage.isascii() else _PUNCTUATION.sub(" ", passage)
         lower = plain.lower()
-        likely = self._likely_words(plain, lower) if plain.isascii() else _all_words(passage)
-        found = [word.span() for word in likely if self._is_wanted(fold(word[0]))]
+        if plain.isascii():
+            likely = self._likely_words(plain, lower)
+            found = [word.span() for word in likely if self._is_wanted(word[0].lower())]
+        else:
+            found = [word.span() for word in _all_words(passage) if self._is_wanted(fold(word[0]))]
         for literal in self._literals if len(lower) == len(passage) else ():
             for at in literal.places(lower):
                 start = at - (literal.text[0] == "-" == lower[at - 1 : at])

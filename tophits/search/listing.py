@@ -2,7 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
+
+import numpy as np
 
 from tophits.common.arrays import Array
 from tophits.common.link_flags import UNENDORSED
@@ -11,7 +14,7 @@ from tophits.index.reader import Index
 from tophits.index.text.boilerplate import site_boilerplate
 from tophits.search.highlights import Highlighter
 from tophits.search.matching import Matches
-from tophits.search.needles import Needle, page_needles
+from tophits.search.needles import page_needles
 from tophits.search.results import Result, Section
 from tophits.search.sections import Outline
 from tophits.search.snippets import LENGTH, PageReader
@@ -21,6 +24,7 @@ _STATES = [state.name.lower() for state in NodeState]
 _DUPLICATES = 10
 # Most pages show the words early, so a long one is unpacked part by part, up to this many bytes.
 _MOST_BYTES = 2 << 20
+_AT_ONCE = 10
 _ANCHORS, _SAMPLE = 5, 100
 
 
@@ -42,22 +46,22 @@ def full_results(matches: Matches, nodes: Array, scores: Array, folded: Array) -
 
     Anchors stand in for a missing title or text.
     """
-    index, highlighter = matches.index, Highlighter(matches)
-    groups, results = index.array("text.twins"), []
-    folded_groups = groups.take(folded)
-    columns = (nodes.tolist(), scores.tolist(), _descriptions(index, nodes))
-    for node, score, page, needles in zip(*columns, page_needles(matches, nodes), strict=True):
-        title, is_stored = page.title, page.state == "fetched"
-        snippet, section = _read_page(index, node, page, needles) if is_stored else ("", None)
-        if not (title and snippet):
+    # Each step is taken for all results before the next, which keeps its code in the CPU's cache.
+    index, pages = matches.index, list(_descriptions(matches.index, nodes))
+    passages = _passages(matches, nodes, pages)
+    titles, snippets = [page.title for page in pages], [text for text, _ in passages]
+    for at, node in enumerate(nodes.tolist()):
+        if not (titles[at] and snippets[at]):
             said = _usual_anchors(index, node)
-            title, snippet = title or "".join(said[:1]), snippet or " · ".join(said)[:LENGTH]
-        copies = []
-        if groups[node]:
-            copies = index.names(folded[folded_groups == groups[node]][:_DUPLICATES])
-        shown = (snippet, highlighter.spans(snippet), page.state, tuple(copies))
-        results.append(Result(page.url, title, score, *shown, section=section))
-    return results
+            titles[at] = titles[at] or "".join(said[:1])
+            snippets[at] = snippets[at] or " · ".join(said)[:LENGTH]
+    highlights = list(map(Highlighter(matches).spans, snippets))
+    copies = _duplicates(index, nodes, folded)
+    rows = zip(pages, titles, scores.tolist(), snippets, highlights, copies, passages, strict=True)
+    return [
+        Result(page.url, title, score, snippet, spans, page.state, urls, section=section)
+        for page, title, score, snippet, spans, urls, (_, section) in rows
+    ]
 
 
 def _descriptions(index: Index, nodes: Array) -> Iterator[_Description]:
@@ -66,18 +70,39 @@ def _descriptions(index: Index, nodes: Array) -> Iterator[_Description]:
     return map(_Description, ids, urls, titles, map(_STATES.__getitem__, states))
 
 
-def _read_page(
-    index: Index, node: int, page: _Description, needles: list[Needle]
-) -> tuple[str, Section | None]:
-    headings, fragments, parts = crawled.outlined_text(index.connection, page.id, _MOST_BYTES)
-    outline, skipped = (
-        Outline(headings, fragments),
-        site_boilerplate(index, index.groups("site")[node]),
-    )
-    text, number = PageReader(parts, outline, skipped).snippet(needles, page.title)
-    if number is None or outline.headings[number] in skipped:
-        return text, None
-    return text, outline.section(number, page.url, page.title)
+def _duplicates(index: Index, nodes: Array, folded: Array) -> list[tuple[str, ...]]:
+    """Return the URLs of each node's copies among the `folded` ones."""
+    groups = index.array("text.twins")
+    folded_groups = groups.take(folded)
+    copies = [
+        folded[folded_groups == group][:_DUPLICATES].tolist() if group else []
+        for group in groups.take(nodes).tolist()
+    ]
+    every = list(chain.from_iterable(copies))
+    urls = dict(zip(every, index.names(np.array(every)), strict=True)) if every else {}
+    return [tuple(map(urls.__getitem__, own)) for own in copies]
+
+
+def _passages(
+    matches: Matches, nodes: Array, pages: list[_Description]
+) -> list[tuple[str, Section | None]]:
+    """Return each page's snippet and section; one that is not stored has neither."""
+    index, needles = matches.index, page_needles(matches, nodes)
+    sites = index.groups("site").take(nodes).tolist()
+    repeated = {site: site_boilerplate(index, site) for site in set(sites)}
+    stored = [at for at, page in enumerate(pages) if page.state == "fetched"]
+    texts = crawled.outlined_texts(index.connection, [pages[at].id for at in stored], _MOST_BYTES)
+    found: list[tuple[str, Section | None]] = [("", None)] * len(pages)
+    for first in range(0, len(stored), _AT_ONCE):
+        readers = {
+            at: PageReader(parts, Outline(headings, fragments), repeated[sites[at]])
+            for at, (headings, fragments, parts) in zip(
+                stored[first : first + _AT_ONCE], texts, strict=False
+            )
+        }
+        for at, reader in readers.items():
+            found[at] = reader.snippet(needles[at], pages[at].url, pages[at].title)
+    return found
 
 
 def _usual_anchors(index: Index, node: int) -> list[str]:

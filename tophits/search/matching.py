@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tophits.common.arrays import Array
+from tophits.common.arrays import Array, distinct, places_of
 from tophits.index.links.nodes import NodeState
 from tophits.index.reader import Index
 from tophits.index.text.analyser import FLAG_MARK, PART_MARK
@@ -22,6 +22,8 @@ _REPEATS = 0.8
 # A word in more nodes than this is a word of its own, and is not looked for in two halves.
 _ESTABLISHED = 200
 _RECENT_WORDS = 20_000
+# Postings that are fewer than this share of the nodes are sorted sooner than all nodes are scanned.
+_SPARSE = 0.06
 
 
 class Matches:
@@ -87,6 +89,12 @@ class Matches:
         """Each match's `NodeState`."""
         return self.index.array("page.state").take(self.nodes)
 
+    @cached_property
+    def fetched(self) -> Array:
+        """Whether each match is a stored page."""
+        is_fetched: Array = self.states == int(NodeState.FETCHED)
+        return is_fetched
+
     def weighted_terms(self) -> list[tuple[str, QueryTerm, float]]:
         """Return all that makes up `bm25f`: each term's label, the term, and its full worth."""
         found = [
@@ -98,19 +106,35 @@ class Matches:
 
     @cached_property
     def _scored(self) -> tuple[Array, Array]:
-        scores = np.zeros(self.index.size(), np.float32)
-        for _, term, worth in self.weighted_terms():
-            np.add.at(scores, term.nodes, np.float32(worth) * term.share)
-        nodes = np.flatnonzero(scores > 0)
-        if not self.query.scored and (self.query.sites or self.among is not None):
-            nodes = np.flatnonzero(self.index.array("page.state") == NodeState.FETCHED)
-        for clause in self.query.required:
-            nodes = nodes[np.isin(nodes, self.postings(clause).nodes, kind="table")]
-        # A noindex page has no words, so only a filter can rule a match out.
+        nodes, scores = self._summed()
         query = self.query
+        if not query.scored and (query.sites or self.among is not None):
+            nodes = places_of(self.index.array("page.state") == NodeState.FETCHED)
+            scores = np.zeros(len(nodes))
+        for clause in query.required:
+            keep = np.isin(nodes, self.postings(clause).nodes, kind="table")
+            nodes, scores = nodes[keep], scores[keep]
+        # A noindex page has no words, so only a filter can rule a match out.
         if query.excluded or query.sites or query.excluded_sites or self.among is not None:
-            nodes = nodes[self.allowed(nodes)]
-        return nodes, scores.take(nodes).astype(float)
+            keep = self.allowed(nodes)
+            nodes, scores = nodes[keep], scores[keep]
+        return nodes, scores.astype(float)
+
+    def _summed(self) -> tuple[Array, Array]:
+        """Return the nodes that score by any term, and their scores."""
+        parts = [(t.nodes, np.float32(worth) * t.share) for _, t, worth in self.weighted_terms()]
+        if len(parts) == 1:
+            nodes, scores = parts[0][0].astype(np.intp), parts[0][1]
+        elif parts and sum([len(own) for own, _ in parts]) < _SPARSE * self.index.size():
+            nodes = distinct(np.concatenate([own for own, _ in parts])).astype(np.intp)
+            totals = np.empty(self.index.size(), np.float32)
+            totals[nodes] = 0
+            scores = _added(totals, parts).take(nodes)
+        else:
+            totals = _added(np.zeros(self.index.size(), np.float32), parts)
+            nodes = places_of(totals > 0)
+            return nodes, totals.take(nodes)
+        return (nodes, scores) if scores.all() else (nodes[scores > 0], scores[scores > 0])
 
     def term(self, word: str) -> TermReader:
         """Return where a word occurs in any of its inflections, but in no other spelling."""
@@ -197,3 +221,9 @@ class Matches:
                 self._spelling([pair.first + pair.second], self.weights.other_spelling)
             )
         return QueryTerm(self.index, spellings, self.weights, self.weights.name_saturation)
+
+
+def _added(totals: Array, parts: list[tuple[Array, Array]]) -> Array:
+    for nodes, values in parts:
+        np.add.at(totals, nodes, values)
+    return totals

@@ -1,6 +1,7 @@
 """The plain strings by which a query's words are found in a page's text."""
 
 from collections.abc import Iterator
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -26,16 +27,24 @@ class Needle(NamedTuple):
     in_headings: bool = False
     in_title: bool = False
 
-    def places(self, folded: str) -> Iterator[int]:
-        text, at = self.text, folded.find(self.text)
-        anywhere = self.inside or is_unspaced(text[0])
+    def find(self, folded: str, start: int = 0) -> int:
+        """Return the needle's first place from `start` on, or -1."""
+        text, at = self.text, folded.find(self.text, start)
+        if at < 0 or self.inside or (not text.isascii() and is_unspaced(text[0])):
+            return at
         while at >= 0:
             before = folded[at - 1] if at else ""
-            if anywhere or not before.isalnum() or is_unspaced(before):
+            if not before.isalnum() or is_unspaced(before):
                 after = folded[at + len(text) : at + len(text) + 1] if len(text) <= _SHORT else ""
-                if anywhere or not (after.isalpha() and after.isascii()):
-                    yield at
+                if not (after.isalpha() and after.isascii()):
+                    break
             at = folded.find(text, at + 1)
+        return at
+
+    def places(self, folded: str) -> Iterator[int]:
+        at = -1
+        while (at := self.find(folded, at + 1)) >= 0:
+            yield at
 
 
 def ascii_lower(text: bytes) -> str:
@@ -45,19 +54,22 @@ def ascii_lower(text: bytes) -> str:
 
 def shared_start(word: str, stem: str) -> str:
     """Return what a word shares with its stem, which is how all of its forms begin."""
-    start = next(stem[:end] for end in range(len(stem), -1, -1) if word.startswith(stem[:end]))
-    return start if len(start) > _SHORT else word
+    while not word.startswith(stem):
+        stem = stem[:-1]
+    return stem if len(stem) > _SHORT else word
 
 
 def page_needles(matches: Matches, nodes: Array) -> list[list[Needle]]:
     """Return for each node, most valuable first, a needle for each term that its body holds."""
-    found: list[list[Needle]] = [[] for _ in nodes]
+    found: list[list[Needle]] = [[] for _ in range(len(nodes))]
     nodes = nodes.astype(np.int32)
     for clause, term in matches.terms.items():
         _add(found, matches, nodes, term, matches.rarity[clause], None)
     for pair, term in matches.pairs.items():
         _add(found, matches, nodes, term, term.rarity, pair.written)
-    return [sorted(needles, key=lambda needle: -needle.worth) for needles in found]
+    for needles in found:
+        needles.sort(key=attrgetter("worth"), reverse=True)
+    return found
 
 
 def _add(
@@ -77,9 +89,9 @@ def _add(
         holders, counts = spelling.postings
         at = holders.searchsorted(nodes)
         present = (holders.take(at, mode="clip") == nodes).tolist()
-        rows = counts.take(at, axis=0, mode="clip").tolist()
-        for place, (title, heading, body, *_) in enumerate(rows):
-            merit = spelling.worth * (1 + 9 * bool(heading))
+        rows = counts.take(at, axis=0, mode="clip")[:, :3].tolist()
+        for place, (title, heading, body) in enumerate(rows):
+            merit = spelling.worth * (10 if heading else 1)
             if present[place] and body and (place not in best or merit > best[place][0]):
                 value = worth * (_IN_TITLE if title else 1)
                 best[place] = merit, Needle(text, value, spelling.is_part, heading > 0, title > 0)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from tophits.common.arrays import Array
+from tophits.common.arrays import Array, places_of
 
 
 @dataclass
@@ -49,11 +49,14 @@ def leading(scores: Array, count: int) -> Array:
     if len(scores) <= count:
         return np.arange(len(scores))
     rough = scores.astype(np.float32)
-    last = np.partition(rough, -count)[-count]
-    places = np.flatnonzero(rough >= last)
+    ranked = rough.copy()
+    ranked.partition(-count)
+    last = ranked[-count]
+    places = places_of(rough >= last)
     if len(places) > count:
-        tied = np.flatnonzero(rough.take(places) == last)
-        return np.delete(places, tied[count - len(places) :])
+        keep = rough.take(places) > last
+        keep[places_of(~keep)[: count - len(places)]] = True
+        return places[keep]
     return places
 
 

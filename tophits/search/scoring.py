@@ -8,7 +8,7 @@ from functools import reduce
 
 import numpy as np
 
-from tophits.common.arrays import Array, best_first, distinct
+from tophits.common.arrays import Array, best_first, distinct, places_of
 from tophits.index.links.nodes import NodeState
 from tophits.index.text.fields import TextField
 from tophits.search import authority
@@ -49,8 +49,9 @@ def best_scores(matches: Matches, topic_rank: Array | None, *, itemised: bool = 
     linked, passed, cited = authority.link_evidence(matches, sheet.scores)
     sheet.add("neighbours", weights.neighbours * passed, linked)
     depth = matches.index.array("page.depth").take(nodes)
-    near = np.flatnonzero(depth <= _ENTRY_DEPTH)
-    near = near[named.scope.take(matches.sites.take(near)) == 0]
+    near = places_of(depth <= _ENTRY_DEPTH)
+    if named.by_word:
+        near = near[named.scope.take(matches.sites.take(near)) == 0]
     if len(matches.rarity) <= _NAME_WORDS:
         near = near[leading(sheet.scores.take(near), _LEADERS)]
         entry = authority.naming(matches, nodes[near].astype(np.int32)) ** 3
@@ -59,9 +60,9 @@ def best_scores(matches: Matches, topic_rank: Array | None, *, itemised: bool = 
         )
 
     boosts, kept = _boosts(matches, named, topic_rank, itemised=itemised), _kept_share(matches)
-    fronts = near[(depth[near] == 0) & (matches.states[near] == NodeState.FETCHED)]
+    fronts = near[(depth[near] == 0) & matches.fetched[near]]
     if len(fronts):
-        relevance = authority.site_relevance(matches)[matches.sites[fronts]]
+        relevance = authority.site_relevance(matches, matches.sites[fronts])
         boosts["relevant site"] = np.zeros(len(nodes), np.float32)
         boosts["relevant site"][fronts] = weights.relevant_site * _breadth(matches) * relevance
     factors = np.exp(reduce(np.add, boosts.values())) * kept
@@ -105,9 +106,14 @@ def _add_words(sheet: ScoreSheet, matches: Matches, named: NamedSites) -> None:
 
 def _kept_share(matches: Matches) -> Array:
     """Return what is left of each match's score, given whether it was fetched."""
-    kept = np.ones(len(NodeState), np.float32)
-    kept[[NodeState.LINKED, NodeState.GONE]] = matches.weights.unfetched, matches.weights.gone
-    return kept.take(matches.states)
+    weights = matches.weights
+
+    def by_state() -> Array:
+        kept = np.ones(len(NodeState), np.float32)
+        kept[[NodeState.LINKED, NodeState.GONE]] = weights.unfetched, weights.gone
+        return kept
+
+    return matches.index.cached(("kept", weights), by_state).take(matches.states)
 
 
 def _leaders(matches: Matches, scores: Array) -> Array:
@@ -115,10 +121,10 @@ def _leaders(matches: Matches, scores: Array) -> Array:
 
     A long page can score little, and yet have a section that is just what was asked for.
     """
-    headed = matches.nodes
+    headed = matches.nodes.astype(np.int32)
     for term in sorted(matches.terms.values(), key=lambda term: len(term.nodes)):
         if term.spellings and len(headed):
-            headed = term.spellings[0].having(TextField.HEADINGS, headed)
+            headed = term.spellings[0].having(int(TextField.HEADINGS), headed)
     places = matches.nodes.searchsorted(headed)
     places = places[leading(scores.take(places), _HEADED_LEADERS)]
     return distinct(np.concatenate([leading(scores, _LEADERS), places]))
@@ -156,7 +162,7 @@ def _boosts(
     if topic_rank is not None:
         boosts["pagerank"] = _STEERING * np.log1p(topic_rank[nodes] * index.size())
     # A large site has many more chances to match by luck.
-    boosts["small site"] = (weights.small_site * authority.smallness(index)).take(matches.sites)
+    boosts["small site"] = weights.small_site * authority.smallness(index).take(matches.sites)
     if named.by_word:
         boosts["site name"] = (weights.named_site * named.scope).take(matches.sites)
     return boosts

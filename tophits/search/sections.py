@@ -20,19 +20,27 @@ class Outline:
 
     def __init__(self, headings: bytes, fragments: bytes) -> None:
         self._text, self._fragments = headings, fragments
-        self.headings = headings.split(b"\n") if headings else []
+        self._headings: list[bytes] = []
+
+    @property
+    def headings(self) -> list[bytes]:
+        if self._text and not self._headings:
+            self._headings = self._text.split(b"\n")
+        return self._headings
 
     def best(self, needles: list[Needle]) -> int | None:
         """Return the section whose heading holds most of the needles, and then least else."""
         wanted = [needle for needle in needles if needle.in_headings]
+        if not wanted:
+            return None
         enough = _ENOUGH * sum([needle.worth for needle in needles])
-        if not wanted or sum([needle.worth for needle in wanted]) < enough:
+        if sum([needle.worth for needle in wanted]) < enough:
             return None
         folded = ascii_lower(self._text)
         if not all(needle.text in folded for needle in wanted):
             folded = fold(self._text.decode(errors="ignore"))
         # A heading that lacks both of the two best needles seldom has enough.
-        places = (at for needle in wanted[:2] for at in islice(needle.places(folded), _TRIES))
+        places = [at for needle in wanted[:2] for at in islice(needle.places(folded), _TRIES)]
         rated = []
         for start in {folded.rfind("\n", 0, at) + 1 for at in places}:
             end = folded.find("\n", start)
@@ -89,4 +97,4 @@ class Outline:
     def _is_beside_heading(self, text: bytes, start: int) -> bool:
         before = text[text.rfind(b"\n", 0, start - 1) + 1 : start - 1]
         after = text[start : start + 1000].split(b"\n", 2)[1:2]
-        return any(line in self.headings for line in (before, *after))
+        return before in self.headings or bool(after and after[0] in self.headings)

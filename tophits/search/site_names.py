@@ -40,7 +40,8 @@ class NamedSites:
         matches = self._matches
         gain = np.zeros(len(matches.nodes), np.float32)
         for word, fit in self.by_word.items():
-            term, lacking = matches.terms[word,], np.ones(matches.index.size(), np.float32)
+            term, lacking = matches.terms[word,], np.empty(matches.index.size(), np.float32)
+            lacking[matches.nodes] = 1
             lacking[term.nodes] = 1 - term.share
             worth = fit * np.float32(matches.rarity[word,])
             gain += worth.take(matches.sites) * lacking.take(matches.nodes)

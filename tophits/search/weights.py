@@ -6,7 +6,7 @@ from dataclasses import dataclass
 PerField = tuple[float, float, float, float, float, float]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)  # as part of a cache key, it is quickly hashed
 class Weights:
     """docs/searching.md says what each signal is, and what it is worth on judged queries."""
 

@@ -163,7 +163,9 @@ class StoredArray:
         """Return a slice of the cached array."""
         first = start * self._row_bytes // CHUNK_BYTES
         wanted = self._missing[first : -(-stop * self._row_bytes // CHUNK_BYTES)]
-        return self._filled(connection, wanted, first)[start:stop]
+        if 1 in wanted.tobytes():
+            self._filled(connection, wanted, first)
+        return self._cache[start:stop]
 
     def covering(self, connection: sqlite3.Connection, starts: Array, stops: Array) -> Array:
         """Return the cached array, in which at least the rows `start:stop` are filled in."""
@@ -172,16 +174,18 @@ class StoredArray:
         size = len(self._missing) + 2
         opened = np.bincount(starts * self._row_bytes // CHUNK_BYTES, minlength=size)
         closed = np.bincount(-(-stops * self._row_bytes // CHUNK_BYTES), minlength=size)
-        return self._filled(connection, self._missing & (np.cumsum(opened - closed)[:-2] > 0))
+        return self._filled(
+            connection, self._missing & (np.add.accumulate(opened - closed)[:-2] > 0)
+        )
 
     def _filled(self, connection: sqlite3.Connection, wanted: Array, first: int = 0) -> Array:
         if np.count_nonzero(wanted):
             raw = self._cache.reshape(-1).view(np.uint8)
-            for start, stop in _runs((first + np.flatnonzero(wanted)).tolist()):
+            for start, stop in _runs((first + wanted.nonzero()[0]).tolist()):
                 data, at = self._bytes(connection, start, stop - 1), start * CHUNK_BYTES
                 raw[at : at + len(data)] = np.frombuffer(data, np.uint8)
                 self._missing[start:stop] = False
-            self._complete = not self._missing.any()
+            self._complete = 1 not in self._missing.tobytes()
         return self._cache
 
     def _bytes(self, connection: sqlite3.Connection, first: int, last: int) -> bytes:

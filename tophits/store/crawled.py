@@ -165,17 +165,20 @@ def text_parts(connection: sqlite3.Connection, id_: int, most: int) -> Iterator[
     return _unpacked(rows[0][0] if rows else b"", max(most, 2 * _FIRST_PART))
 
 
-def outlined_text(
-    connection: sqlite3.Connection, id_: int, most: int
-) -> tuple[bytes, bytes, Iterator[bytes]]:
-    """Return, in UTF-8, a page's headings, their fragments, and its text as `text_parts` does."""
-    sql = (
-        f"SELECT substr(cast(headings AS BLOB), 1, {_HEADINGS_LENGTH}), cast(heading_ids AS BLOB),"
-        " text FROM texts WHERE id = ?"
+def outlined_texts(
+    connection: sqlite3.Connection, ids: list[int], most: int
+) -> Iterator[tuple[bytes, bytes, Iterator[bytes]]]:
+    """Yield, in UTF-8, each page's headings, their fragments, and its text as `text_parts` does."""
+    select = (
+        f"SELECT id, substr(cast(headings AS BLOB), 1, {_HEADINGS_LENGTH}),"
+        " cast(heading_ids AS BLOB), text FROM texts"
     )
-    rows = connection.execute(sql, (id_,)).fetchall()
-    headings, fragments, packed = (cell or b"" for cell in (rows[0] if rows else (b"",) * 3))
-    return headings, fragments, _unpacked(packed, most, _FIRST_PART // 2)
+    for at in range(0, len(ids), _FEW):
+        some = ids[at : at + _FEW]
+        found = {row[0]: row[1:] for row in _by_id(connection, select, some)}
+        for id_ in some:
+            headings, fragments, packed = found.get(id_, (b"", b"", b""))
+            yield headings or b"", fragments or b"", _unpacked(packed, most, _FIRST_PART // 2)
 
 
 def _unpacked(packed: bytes, most: int, size: int = _FIRST_PART) -> Iterator[bytes]:

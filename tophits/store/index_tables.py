@@ -50,9 +50,12 @@ def save_facts(connection: sqlite3.Connection, facts: dict[str, Any]) -> None:
 
 def fact(connection: sqlite3.Connection, name: str) -> Any:
     """Return a stored value, or None if the collection has no index."""
-    if not connection.execute("PRAGMA table_info(index_facts)").fetchall():
+    try:
+        rows = connection.execute("SELECT json FROM index_facts WHERE name = ?", (name,)).fetchall()
+    except sqlite3.OperationalError:
+        if connection.execute("PRAGMA table_info(index_facts)").fetchall():
+            raise
         return None
-    rows = connection.execute("SELECT json FROM index_facts WHERE name = ?", (name,)).fetchall()
     return json.loads(rows[0][0]) if rows else None
 
 
@@ -91,7 +94,7 @@ def word_counts(connection: sqlite3.Connection, words: Iterable[str]) -> dict[st
     """Return how often each of these words occurs, leaving out those that never do."""
     return dict(
         connection.execute(
-            "SELECT word, count FROM index_words WHERE word IN (SELECT value FROM json_each(?))",
+            "SELECT word, count FROM json_each(?) CROSS JOIN index_words ON word = value",
             (json.dumps(list(words)),),
         )
     )

@@ -23,6 +23,9 @@ class Postings(NamedTuple):
     frequencies: Array
 
 
+_NO_POSTINGS = Postings(np.zeros(0, np.int32), np.zeros((0, FIELDS), np.uint8))
+
+
 class TermReader:
     """Where a term occurs; None stands for a word that no node holds.
 
@@ -32,8 +35,9 @@ class TermReader:
     def __init__(self, index: Index, number: int | None) -> None:
         self._index = index
         self.number = number
-        bounds = index.array("terms.first_posting")
-        self._rows = (0, 0) if number is None else tuple(bounds[number : number + 2].tolist())
+        self._rows = [0, 0]
+        if number is not None:
+            self._rows = index.array("terms.first_posting")[number : number + 2].tolist()
         self.holders: int = self._rows[1] - self._rows[0]
         self._postings: Postings | None = None
 
@@ -43,7 +47,9 @@ class TermReader:
 
     @property
     def postings(self) -> Postings:
-        if self._postings is None:
+        if self._postings is None and not self.holders:
+            self._postings = _NO_POSTINGS
+        elif self._postings is None:
             columns = map(self._read, ("postings.node", "postings.frequencies"))
             self._postings = self.derived("postings", lambda: Postings(*columns))
         return self._postings
@@ -90,10 +96,15 @@ def field_of(occurrences: Array) -> Array:
 
 def counted(occurrences: Array) -> Postings:
     """Count sorted occurrences by node and field."""
-    first = run_starts(occurrences >> 32)
-    rows = np.arange(len(first)).repeat(np.diff(first, append=len(occurrences)))
-    counts = np.bincount(rows * FIELDS + field_of(occurrences), minlength=len(first) * FIELDS)
-    return Postings((occurrences[first] >> 32).astype(np.int32), counts.reshape(-1, FIELDS))
+    if not len(occurrences):
+        return _NO_POSTINGS
+    nodes = (occurrences >> 32).astype(np.int32)
+    first = run_starts(nodes)
+    rows = np.zeros(len(nodes), np.intp)
+    rows[first[1:]] = FIELDS
+    cells = np.add.accumulate(rows) + field_of(occurrences)
+    counts = np.bincount(cells, minlength=len(first) * FIELDS)
+    return Postings(nodes.take(first), counts.reshape(-1, FIELDS))
 
 
 def phrase_occurrences(terms: Sequence[TermReader], *, tied: bool = False) -> Array:
@@ -106,6 +117,8 @@ def phrase_occurrences(terms: Sequence[TermReader], *, tied: bool = False) -> Ar
     nodes = reduce(lambda kept, others: kept[locate(others, kept)[1]], lists)
     found: dict[int, Array] = {}
     for at in order:
+        if not len(nodes):
+            return np.zeros(0, np.int64)
         own = terms[at].occurrences(nodes)
         own = own[own & TIED > 0] if tied and at else own
         if found:
@@ -113,7 +126,9 @@ def phrase_occurrences(terms: Sequence[TermReader], *, tied: bool = False) -> Ar
             rows, present = locate(own >> PLACE_SHIFT, wanted)
             own, found = own[rows[present]], {key: kept[present] for key, kept in found.items()}
         found[at] = own
-        nodes = (own >> 32)[run_starts(own >> 32)]
+        if len(found) < len(terms):
+            nodes = own >> 32
+            nodes = nodes.take(run_starts(nodes))
     starts: Array = found[0] & ~CLOSES_LINE | found[len(terms) - 1] & CLOSES_LINE
     return starts
 
