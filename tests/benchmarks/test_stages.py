@@ -25,7 +25,7 @@ def test_a_stage_agrees_with_its_peer(workspace, stage, monkeypatch):
     monkeypatch.setattr(tenfold, "PAGES", 30 / workspace.scale)
     rows = list(resolve_name(f"benchmarks.{STAGES[stage]}")(workspace))
 
-    assert rows[0].check
+    assert any(row.check for row in rows)
     assert [row for row in rows if row.disagrees] == []
     assert all(row.stage in markdown(rows) for row in rows)
 

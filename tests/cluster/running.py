@@ -13,6 +13,14 @@ from distributed import WorkerPlugin
 
 ROOT = Path(__file__).parents[2]
 _LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+# The shared cluster outlives its tests, and by default it polls away a quarter of a core.
+_IDLE_QUIETLY = {
+    "DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "False",
+    "DASK_DISTRIBUTED__WORKER__MEMORY__MONITOR_INTERVAL": "2s",
+    "DASK_DISTRIBUTED__ADMIN__TICK__INTERVAL": "1s",
+    "DASK_DISTRIBUTED__ADMIN__SYSTEM_MONITOR__INTERVAL": "10s",
+    "DASK_DISTRIBUTED__SCHEDULER__WORK_STEALING_INTERVAL": "2s",
+}
 
 
 def until(condition, seconds=120):
@@ -28,7 +36,7 @@ def until(condition, seconds=120):
 def dask(folder, *arguments):
     """Run a dask command in another folder than the test's, and kill it afterwards."""
     variables = {k: v for k, v in os.environ.items() if not k.lower().endswith("_proxy")}
-    variables |= {"PYTHONPATH": str(ROOT), "DASK_TEMPORARY_DIRECTORY": str(folder)}
+    variables |= {"PYTHONPATH": str(ROOT), "DASK_TEMPORARY_DIRECTORY": str(folder), **_IDLE_QUIETLY}
     command = [sys.executable, "-m", "dask", *map(str, arguments), *_LOOPBACK]
     with (folder / f"{arguments[0]}.log").open("ab") as log:
         options = {"stdout": log, "stderr": log, "env": variables, "cwd": folder}

@@ -121,7 +121,7 @@ def test_an_empty_collection_is_indexed_and_ranked(on_cluster, local, tmp_path):
 
 def test_killing_a_worker_during_a_factorisation_loses_nothing(copies, on_cluster, client, indexed):
     cluster = on_cluster()
-    with killed_at(client, "mttkrp", 20):
+    with killed_at(client, "mttkrp", 2):
         cluster.index(topics=3)
 
     assert_same_index(cluster.path, indexed)

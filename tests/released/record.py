@@ -33,6 +33,12 @@ def answers(collection):
         "communities": collection.communities("mercury"),
         "related": collection.related(PAGE),
         "profile": collection.profile(PAGE),
+        "sites": collection.sites(),
+        "suggest_sites": collection.suggest_sites(),
+        "changes": collection.changes(),
+        "audit": collection.audit(),
+        "members": collection.members(1),
+        "topic_map": collection.topic_map(),
     }
 
 
@@ -43,6 +49,9 @@ def surface(collection):
         flags = group.get_command(click.Context(group), name).params
         forms = (form for flag in flags for form in flag.opts + flag.secondary_opts)
         lines |= {f"command {name} {form}" for form in forms if form.startswith("-")}
+    for name, command in group.get_command(click.Context(group), "sites").commands.items():
+        forms = (form for flag in command.params for form in flag.opts + flag.secondary_opts)
+        lines |= {f"command sites {name} {form}" for form in forms if form.startswith("-")}
     lines |= {f"setting {s}.{key}" for s, keys in vars(Config()).items() for key in vars(keys)}
     calls = {"open": tophits.open, "neos.run": neos.run}
     calls |= {f"analysis.{name}": getattr(analysis, name) for name in analysis.__all__}
