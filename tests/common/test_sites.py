@@ -24,7 +24,7 @@ from tophits.common.sites import SiteMap, site_prefix
 )
 def test_default_sites(url, site):
     assert SiteMap({}).site_of(url) == site
-    assert SiteMap({}).site_of(site) == site
+    assert list(SiteMap({}).sites_of([url, site])) == [site, site]
 
 
 @pytest.mark.parametrize(
@@ -33,6 +33,7 @@ def test_default_sites(url, site):
         ("https://www.uni.example/lab", "lab"),
         ("https://uni.example/lab?x=1", "lab"),
         ("https://uni.example/lab/old/a", "archive"),
+        ("https://uni.example/lab/a/b/c/d/e", "deep"),
         ("https://uni.example/laboratory", "uni"),
         ("https://uni.example/~ann/", "uni"),
         ("https://a.b.uni.example/", "uni"),
@@ -45,7 +46,10 @@ def test_the_longest_defined_prefix_wins_at_a_whole_segment(url, site):
         "*.Uni.example": "uni",
         "http://www.uni.example/lab/": "lab",
         "uni.example/lab/old": "archive",
+        "uni.example/lab/a/b/c/d": "deep",
         "press.uni.example": "press",
     }
 
-    assert SiteMap({site_prefix(p): name for p, name in typed.items()}).site_of(url) == site
+    site_map = SiteMap({site_prefix(prefix): name for prefix, name in typed.items()})
+
+    assert [site_map.site_of(url), *site_map.sites_of([url])] == [site, site]

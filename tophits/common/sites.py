@@ -5,7 +5,8 @@ A prefix has no scheme and no `www.`, and ends at a whole path segment: `example
 """
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
 
 from tophits.common.errors import UsageError
 from tophits.common.urls import host_of, node_name, normalise
@@ -46,6 +47,7 @@ _PLATFORMS = {
     "x.com": _NAME,
     "youtube.com": rf"{_AT_NAME}|(?:user|channel|c)/{_NAME}",
 }
+_ACCOUNT_SEGMENTS = 3  # the most that any of those patterns reads
 #: Paths that such platforms keep for themselves.
 _RESERVED = re.compile(
     r"(?:about|explore|features|hashtag|help|home|i|intent|join|legal|login|m|orgs|p|pricing"
@@ -100,6 +102,12 @@ class SiteMap:
             if path.startswith(start) and path[len(start) :][:1] in ("", "/", "?", "&"):
                 return site
         return self._defined(host) or _default_site(host, path)
+
+    def sites_of(self, urls: Iterable[str]) -> Iterator[str]:
+        """Yield `site_of` each, judging only once the URLs whose first segments agree."""
+        parts = 3 + max([_ACCOUNT_SEGMENTS, *(prefix.count("/") for prefix in self.prefixes)])
+        site_of = cache(self.site_of)
+        return (site_of("/".join(url.split("/", parts)[:parts])) for url in urls)
 
     def site_of_host(self, host: str) -> str:
         """Return the site of a host's front page."""

@@ -61,8 +61,9 @@ class UrlSites:
             host_site[id_] = numbers.setdefault(site_map.site_of_host(name), len(numbers))
         self.site = host_site[self.host]
         divided = [id_ for id_, name in self.host_names.items() if site_map.is_divided(name)]
-        for id_, url in sites.urls_on_divided_hosts(connection, divided):
-            self.site[id_] = numbers.setdefault(site_map.site_of(url), len(numbers))
+        urls = dict(sites.urls_on_divided_hosts(connection, divided))
+        names = site_map.sites_of(urls.values())
+        self.site[list(urls)] = [numbers.setdefault(name, len(numbers)) for name in names]
         self.site_names = dict(enumerate(numbers))
         dropped = [numbers[name] for name in site_map.dropped if name in numbers]
         self.dropped = np.isin(self.site, dropped)
