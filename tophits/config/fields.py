@@ -58,7 +58,7 @@ def changed(settings: T, changes: Mapping[str, object]) -> T:
                 if fields[name].repr:
                     raise
                 raise UsageError(f"Set {name} like this: {fields[name].metadata['doc']}") from None
-    return typing.cast(T, dataclasses.replace(section, **values))
+    return typing.cast(T, dataclasses.replace(section, **values)) if values else settings
 
 
 def _converted(name: str, value: object, kind: Any) -> object:

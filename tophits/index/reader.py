@@ -45,6 +45,7 @@ class Index:
         self._cache = {} if cache is None else cache
         # A query asks for arrays a hundred times, so they are found by their names alone.
         self._arrays = self.cached("arrays", dict[str, StoredArray])
+        self._whole = self.cached("whole arrays", dict[str, Array])
 
     def cached(self, key: Hashable, make: Callable[[], T]) -> T:
         """Return `make()`, which is called about once for each build."""
@@ -62,7 +63,9 @@ class Index:
         return self._arrays[name]
 
     def array(self, name: str) -> Array:
-        return self.stored(name).whole(self.connection)
+        if name not in self._whole:
+            self._whole[name] = self.stored(name).whole(self.connection)
+        return self._whole[name]
 
     def gather(self, name: str, starts: Array, lengths: Array) -> Array:
         """Return the rows `start:start + length` of an array, joined, reading no others."""
@@ -84,7 +87,7 @@ class Index:
 
     def term(self, word: str) -> int | None:
         """Return the term of a folded word, or None if no node holds it."""
-        return index_tables.term_of(self.connection, word, self.analyser.stem(word))
+        return index_tables.look_up(self.connection, word, self.analyser.stem(word))[0]
 
     def names(self, nodes: Array, level: Level = "page") -> list[str]:
         """Return the URLs, or the site, host or domain names, of these nodes."""

@@ -120,7 +120,7 @@ def _summed(
     """Add the spellings' weighted frequencies to some nodes' frequencies."""
     for spelling in spellings:
         more = spelling.postings.nodes, spelling.frequency(index, weights)
-        shorter, longer = sorted([start, more], key=lambda vector: len(vector[0]))
+        shorter, longer = (more, start) if len(more[0]) < len(start[0]) else (start, more)
         start = _merged(*longer, *shorter) if len(shorter[0]) else longer
     return start
 
@@ -131,7 +131,7 @@ def _merged(nodes: Array, values: Array, others: Array, more: Array) -> tuple[Ar
     new = nodes.take(at, mode="clip") != others
     values = values.copy()
     values[at[~new]] += more[~new]
-    if not new.any():
+    if not np.count_nonzero(new):
         return nodes, values
     places = at[new] + np.arange(np.count_nonzero(new))
     old = np.ones(len(nodes) + len(places), bool)

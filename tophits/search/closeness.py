@@ -85,6 +85,8 @@ class Closeness:
             same, is_joined = locate(self._places[word], places)
             last = self._found[word][np.where(follows, after, same)[follows | is_joined]]
         last = last[last & CLOSES_LINE > 0]
+        if not len(last):
+            return counts
         counts[self._nodes.searchsorted(last >> 32), field_of(last)] = True
         # Lines are marked without their stop words, which a name's small words must not be.
         for pair, term in self.matches.pairs.items():
@@ -106,6 +108,8 @@ class Closeness:
         if self._words:
             last = self._found[self._words[-1][1]]
             last = last[last & _FIELD_AND_CLOSE == _CLOSES_URL]
+            if not len(last):
+                return ends
             ends[self._nodes.searchsorted(last >> 32)] = True
         for _, word in self._words[:-1]:
             if np.count_nonzero(ends):

@@ -49,7 +49,8 @@ def search(index: Index, typed: str, request: SearchRequest) -> Results:
     meant = interpret(index, typed, exact=request.exact, partial=request.partial, among=among)
     matches = meant.matches
     scored, places, hidden = rank(matches, request)
-    shown = places_of(~hidden)
+    shown = ~hidden
+    counted = scored.nodes[shown]
     nodes, scores = scored.nodes[places], scored.scores[places]
     if request.snippets:
         results = full_results(matches, nodes, scores, scored.nodes[hidden])
@@ -64,13 +65,13 @@ def search(index: Index, typed: str, request: SearchRequest) -> Results:
         query=valid_text(typed),
         method=request.settings.method,
         results=results,
-        total=len(shown),
+        total=len(counted),
         offset=request.offset,
         hubs=request.hubs,
         suggestion=meant.suggestion,
         notes=(*index.notes, *meant.notes, *scored.notes),
         corrected=meant.corrected,
-        facets=count_facets(index, scored.nodes.take(shown), scored.scores.take(shown)),
+        facets=count_facets(index, counted, scored.scores[shown]),
     )
 
 

@@ -18,7 +18,7 @@ def count_facets(index: Index, nodes: Array, scores: Array) -> Facets:
     # A count alone would put first whichever site has most pages with just one of the words.
     best = leading(scores, _GOOD_RESULTS)
     merit = relative(scores.take(best)) ** 4
-    main_topic = index.cached("main topics from 1", lambda: topics.main_topic.astype(np.intp) + 1)
+    main_topic = index.cached("main topics from 1", lambda: _from_one(topics.main_topic))
     by_site = _ordered(index.groups("site").take(nodes), best, merit)
     by_topic = _ordered(main_topic.take(nodes), best, merit)
     return Facets(
@@ -28,9 +28,16 @@ def count_facets(index: Index, nodes: Array, scores: Array) -> Facets:
     )
 
 
+def _from_one(topics: Array) -> Array:
+    """Number topics from 1, in few bytes: a query reads them from all over the array."""
+    numbers = topics.astype(np.intp) + 1
+    return numbers.astype(np.min_scalar_type(numbers.max(initial=0)))
+
+
 def _ordered(groups: Array, best: Array, merit: Array) -> list[tuple[int, int]]:
     counts = np.bincount(groups)
     present = places_of(counts > 0)
     totals = np.bincount(groups.take(best), merit, len(counts)).take(present).astype(np.float32)
-    chosen = present.take(np.lexsort((-counts.take(present), -totals))[:_MOST_FACETS])
-    return list(zip(chosen.tolist(), counts.take(chosen).tolist(), strict=True))
+    counts = counts.take(present)
+    chosen = np.lexsort((-counts, -totals))[:_MOST_FACETS]
+    return list(zip(present.take(chosen).tolist(), counts.take(chosen).tolist(), strict=True))

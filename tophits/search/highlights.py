@@ -27,7 +27,8 @@ class Highlighter:
 
     def spans(self, passage: str) -> tuple[tuple[int, int], ...]:
         """Return the offsets of the query's words in a passage; neighbours are joined."""
-        plain = passage if passage.isascii() else _PUNCTUATION.sub(" ", passage)
+        plain = passage.replace("…", " ")  # by far the commonest, and quicker so
+        plain = plain if plain.isascii() else _PUNCTUATION.sub(" ", plain)
         lower = plain.lower()
         if plain.isascii():
             likely = self._likely_words(plain, lower)

@@ -74,7 +74,7 @@ def _duplicates(index: Index, nodes: Array, folded: Array) -> list[tuple[str, ..
     """Return the URLs of each node's copies among the `folded` ones."""
     groups = index.array("text.twins")
     folded_groups = groups.take(folded)
-    copies = [
+    copies: list[list[int]] = [
         folded[folded_groups == group][:_DUPLICATES].tolist() if group else []
         for group in groups.take(nodes).tolist()
     ]

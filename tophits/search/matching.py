@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tophits.common.arrays import Array, distinct, places_of
+from tophits.common.arrays import Array, places_of
 from tophits.index.links.nodes import NodeState
 from tophits.index.reader import Index
 from tophits.index.text.analyser import FLAG_MARK, PART_MARK
@@ -15,15 +15,15 @@ from tophits.search.bm25f import QueryTerm, Spelling, field_scales
 from tophits.search.compounds import joined_words, splits
 from tophits.search.filters import on_sites
 from tophits.search.query import PROSE_WORDS, Clause, Query, WordPair
+from tophits.search.scores import sparse_sum
 from tophits.search.weights import DEFAULT_WEIGHTS, Weights
+from tophits.store import index_tables
 
 # A word that a query says n times counts n to this power.
 _REPEATS = 0.8
 # A word in more nodes than this is a word of its own, and is not looked for in two halves.
 _ESTABLISHED = 200
 _RECENT_WORDS = 20_000
-# Postings that are fewer than this share of the nodes are sorted sooner than all nodes are scanned.
-_SPARSE = 0.06
 
 
 class Matches:
@@ -41,6 +41,7 @@ class Matches:
     ) -> None:
         self.index, self.query, self.weights, self.among = index, query, weights, among
         self._readers: dict[str, TermReader] = {}
+        self._recent = index.cached("recent words", dict[str, tuple[int | None, bool]])
         self._postings: dict[Clause, Postings] = {}
         self._terms: dict[Clause, QueryTerm] = {}
 
@@ -106,7 +107,8 @@ class Matches:
 
     @cached_property
     def _scored(self) -> tuple[Array, Array]:
-        nodes, scores = self._summed()
+        parts = [(t.nodes, np.float32(worth) * t.share) for _, t, worth in self.weighted_terms()]
+        nodes, scores = sparse_sum(parts, self.index.size())
         query = self.query
         if not query.scored and (query.sites or self.among is not None):
             nodes = places_of(self.index.array("page.state") == NodeState.FETCHED)
@@ -120,32 +122,23 @@ class Matches:
             nodes, scores = nodes[keep], scores[keep]
         return nodes, scores.astype(float)
 
-    def _summed(self) -> tuple[Array, Array]:
-        """Return the nodes that score by any term, and their scores."""
-        parts = [(t.nodes, np.float32(worth) * t.share) for _, t, worth in self.weighted_terms()]
-        if len(parts) == 1:
-            nodes, scores = parts[0][0].astype(np.intp), parts[0][1]
-        elif parts and sum([len(own) for own, _ in parts]) < _SPARSE * self.index.size():
-            nodes = distinct(np.concatenate([own for own, _ in parts])).astype(np.intp)
-            totals = np.empty(self.index.size(), np.float32)
-            totals[nodes] = 0
-            scores = _added(totals, parts).take(nodes)
-        else:
-            totals = _added(np.zeros(self.index.size(), np.float32), parts)
-            nodes = places_of(totals > 0)
-            return nodes, totals.take(nodes)
-        return (nodes, scores) if scores.all() else (nodes[scores > 0], scores[scores > 0])
-
     def term(self, word: str) -> TermReader:
         """Return where a word occurs in any of its inflections, but in no other spelling."""
         if word not in self._readers:
-            recent = self.index.cached("recent terms", dict[str, int | None])
-            if (number := recent.get(word, -1)) == -1:
-                if len(recent) >= _RECENT_WORDS:
-                    recent.clear()
-                number = recent[word] = self.index.term(word)
-            self._readers[word] = TermReader(self.index, number)
+            self._readers[word] = TermReader(self.index, self._entry(word)[0])
         return self._readers[word]
+
+    def is_held(self, word: str) -> bool:
+        """Say whether a word occurs in just this form."""
+        return self._entry(word)[1]
+
+    def _entry(self, word: str) -> tuple[int | None, bool]:
+        if (entry := self._recent.get(word)) is None:
+            if len(self._recent) >= _RECENT_WORDS:
+                self._recent.clear()
+            stem = self.index.analyser.stem(word)
+            entry = self._recent[word] = index_tables.look_up(self.index.connection, word, stem)
+        return entry
 
     def postings(self, clause: Clause) -> Postings:
         if clause not in self._postings:
@@ -221,9 +214,3 @@ class Matches:
                 self._spelling([pair.first + pair.second], self.weights.other_spelling)
             )
         return QueryTerm(self.index, spellings, self.weights, self.weights.name_saturation)
-
-
-def _added(totals: Array, parts: list[tuple[Array, Array]]) -> Array:
-    for nodes, values in parts:
-        np.add.at(totals, nodes, values)
-    return totals

@@ -26,11 +26,19 @@ class NearWord(NamedTuple):
     chance: float
 
 
-class _WordList(NamedTuple):
-    """The sorted words that have one first letter."""
+class _WordList:
+    """The sorted `words` that have one first letter, and their `counts`."""
 
-    words: list[str]
-    counts: list[int]
+    def __init__(self, words: list[str], counts: list[int]) -> None:
+        self.words, self.counts = words, counts
+        self._by_length = sorted(words, key=len)
+
+    def of_lengths(self, least: int, most: int) -> list[str]:
+        start, stop = (bisect_left(self._by_length, n, key=len) for n in (least, most + 1))
+        return self._by_length[start:stop]
+
+    def count(self, word: str) -> int:
+        return self.counts[bisect_left(self.words, word)]
 
 
 def near_words(index: Index, typed: str, unfinished: float, most: int) -> list[NearWord]:
@@ -54,10 +62,9 @@ def _slips(index: Index, listed: _WordList, typed: str, most: int) -> list[NearW
     from rapidfuzz.distance import OSA
 
     limit = 1 + (len(typed) >= _SHORTEST_FOR_TWO_SLIPS)
-    close = process.extract(
-        typed, listed.words, scorer=OSA.distance, score_cutoff=limit, limit=None
-    )
-    found = [(word, listed.counts[row], int(edits)) for word, edits, row in close]
+    alike = listed.of_lengths(len(typed) - limit, len(typed) + limit)
+    close = process.extract(typed, alike, scorer=OSA.distance, score_cutoff=limit, limit=None)
+    found = [(word, listed.count(word), int(edits)) for word, edits, _ in close]
     # Of an alphabet other than the Latin, try the letters around the first.
     around = map(chr, range(ord(typed[0]) & ~63, (ord(typed[0]) | 63) + 1))
     letters = {*string.ascii_lowercase, *filter(str.isalpha, () if typed.isascii() else around)}

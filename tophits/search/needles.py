@@ -81,7 +81,8 @@ def _add(
     literal: str | None,
 ) -> None:
     """Give each node a needle for the spelling of a term that its headings, or else body, use."""
-    best: dict[int, tuple[float, Needle]] = {}
+    best: dict[int, Needle] = {}
+    merits = [-1.0] * len(found)
     for spelling in term.spellings:
         word = max(spelling.written, key=len)
         text = shared_start(word, matches.index.analyser.stem(word))
@@ -91,9 +92,10 @@ def _add(
         present = (holders.take(at, mode="clip") == nodes).tolist()
         rows = counts.take(at, axis=0, mode="clip")[:, :3].tolist()
         for place, (title, heading, body) in enumerate(rows):
-            merit = spelling.worth * (10 if heading else 1)
-            if present[place] and body and (place not in best or merit > best[place][0]):
-                value = worth * (_IN_TITLE if title else 1)
-                best[place] = merit, Needle(text, value, spelling.is_part, heading > 0, title > 0)
-    for place, (_, needle) in best.items():
+            if present[place] and body:
+                merit = spelling.worth * (10 if heading else 1)
+                if merit > merits[place]:
+                    value, merits[place] = worth * (_IN_TITLE if title else 1), merit
+                    best[place] = Needle(text, value, spelling.is_part, heading > 0, title > 0)
+    for place, needle in best.items():
         found[place].append(needle)

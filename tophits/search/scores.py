@@ -4,7 +4,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from tophits.common.arrays import Array, places_of
+from tophits.common.arrays import Array, distinct, places_of
+
+# With fewer entries than this share of the nodes, sorting them is quicker than scanning every node.
+_SPARSE = 0.06
 
 
 @dataclass
@@ -44,6 +47,29 @@ class ScoreSheet:
             self.scores[at] *= factors
 
 
+def sparse_sum(parts: list[tuple[Array, Array]], size: int) -> tuple[Array, Array]:
+    """Add up scores of ascending nodes below `size`; return the nodes that have any, and theirs."""
+    if len(parts) == 1:
+        nodes, scores = parts[0][0].astype(np.intp), parts[0][1]
+    elif parts and sum(len(own) for own, _ in parts) < _SPARSE * size:
+        nodes = distinct(np.concatenate([own for own, _ in parts])).astype(np.intp)
+        totals = np.empty(size, np.float32)
+        totals[nodes] = 0
+        scores = _added(totals, parts).take(nodes)
+    else:
+        totals = _added(np.zeros(size, np.float32), parts)
+        nodes = places_of(totals > 0)
+        return nodes, totals.take(nodes)
+    keep = scores > 0
+    return nodes[keep], scores[keep]
+
+
+def _added(totals: Array, parts: list[tuple[Array, Array]]) -> Array:
+    for nodes, values in parts:
+        np.add.at(totals, nodes, values)
+    return totals
+
+
 def leading(scores: Array, count: int) -> Array:
     """Return the ascending places of the `count` highest scores; of equals, the first."""
     if len(scores) <= count:
@@ -62,5 +88,5 @@ def leading(scores: Array, count: int) -> Array:
 
 def relative(scores: Array) -> Array:
     """Scale scores so that the best is 1; if all are 0, all become 1."""
-    best = scores.max(initial=0.0)
+    best: float = scores[scores.argmax()] if len(scores) else 0
     return scores / best if best > 0 else np.ones(len(scores))

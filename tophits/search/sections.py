@@ -11,6 +11,8 @@ from tophits.search.results import Section
 _ENOUGH = 0.6
 _TRIES = 40
 _TITLE_LENGTH = 120
+# The heading above a place is looked for in this many bytes at a time.
+_STEP = 1000
 # What a URL's fragment may hold unescaped (RFC 3986).
 _IN_FRAGMENT = "!$&'()*+,;=:@/?"
 
@@ -58,7 +60,7 @@ class Outline:
 
         A heading's line beside another's may be in a table of contents, and come again later.
         """
-        heading, at, starts = self.headings[section], -1, []
+        heading, at, starts = self.headings[section], -1, list[int]()
         while len(starts) < _TRIES and (at := text.find(b"\n%s\n" % heading, at + 1)) >= 0:
             starts.append(at + 1)
         surplus = len(starts) - self.headings.count(heading)
@@ -72,14 +74,19 @@ class Outline:
 
     def above(self, text: bytes, place: int) -> int | None:
         """Return the section that a place in the page's text belongs to."""
-        end, headings = text.find(b"\n", place), set(self.headings)
+        if not self._text:
+            return None
+        end, headings = text.find(b"\n", place), self.headings
         end = end if end >= 0 else len(text)
-        while headings and end > 0:
-            start = text.rfind(b"\n", 0, end) + 1
-            if (line := text[start:end]) in headings:
-                if self.headings.count(line) == 1:
-                    return self.headings.index(line)
-                same = [at for at, other in enumerate(self.headings) if other == line]
+        is_heading = set(headings).__contains__
+        while end > 0:
+            start = text.rfind(b"\n", 0, max(end - _STEP, 0)) + 1
+            lines = text[start:end].split(b"\n")[::-1]
+            if (line := next(filter(is_heading, lines), None)) is not None:
+                if headings.count(line) == 1:
+                    return headings.index(line)
+                start = end - len(b"\n".join(lines[: lines.index(line) + 1]))
+                same = [at for at, other in enumerate(headings) if other == line]
                 return same[min(text.count(b"\n%s\n" % line, 0, start), len(same) - 1)]
             end = start - 1
         return None

@@ -70,16 +70,36 @@ class PageReader:
         best, most = (0.0, opening), sum([needle.worth for needle in needles])
         # Folding is slow, and ASCII words seldom need it.
         is_ascii = all(needle.text.isascii() for needle in needles)
-        for find in ([_in_ascii] * is_ascii + [_in_folded]) if needles else []:
+        for find in ([self._in_ascii] * is_ascii + [self._in_folded]) if needles else []:
             for start, stop in self._read():
                 start = max(start, opening)
-                worth, at = find(self._blanked(self._text[start:stop]), needles)
+                worth, at = find(self._text[start:stop], needles)
                 best = (worth, start + at) if worth > best[0] else best
                 if worth >= _ENOUGH * most or is_whole or (best[0] and stop > _PATIENCE):
                     break
             if best[0] or is_whole:
                 break
         return best[1]
+
+    def _in_ascii(self, part: bytes, needles: list[Needle]) -> tuple[float, int]:
+        lower = ascii_lower(part)
+        if not any(needle.text in lower for needle in needles):
+            return 0.0, 0
+        own = self._blanked(part)
+        return _best_window(lower if own is part else ascii_lower(own), needles)
+
+    def _in_folded(self, part: bytes, needles: list[Needle]) -> tuple[float, int]:
+        """Search folded text. That changes lengths, so a place is carried back by its line."""
+        part = self._blanked(part)
+        folded = fold(part.decode(errors="ignore"))
+        worth, at = _best_window(folded, needles)
+        if not worth:
+            return 0.0, 0
+        lines = part.split(b"\n")
+        number, column = folded.count("\n", 0, at), at - folded.rfind("\n", 0, at) - 1
+        line = lines[number].decode(errors="ignore")
+        before = line[: column * len(line) // max(len(fold(line)), 1)].encode()
+        return worth, sum(map(len, lines[:number])) + number + len(before)
 
     def _blanked(self, part: bytes) -> bytes:
         """Blank the lines that the site repeats, keeping every other place as it is."""
@@ -107,21 +127,6 @@ class PageReader:
             end = passage.rfind(" ", LENGTH - 30)
             passage = (passage[:end] if end > 0 else passage) + " …"
         return opening + passage.strip()
-
-
-def _in_ascii(part: bytes, needles: list[Needle]) -> tuple[float, int]:
-    return _best_window(ascii_lower(part), needles)
-
-
-def _in_folded(part: bytes, needles: list[Needle]) -> tuple[float, int]:
-    """Search folded text. That changes lengths, so a place is carried back by its line."""
-    lines = part.split(b"\n")
-    folded = fold(part.decode(errors="ignore"))
-    worth, at = _best_window(folded, needles)
-    number, column = folded.count("\n", 0, at), at - folded.rfind("\n", 0, at) - 1
-    line = lines[number].decode(errors="ignore")
-    before = line[: column * len(line) // max(len(fold(line)), 1)].encode()
-    return worth, sum(map(len, lines[:number])) + number + len(before)
 
 
 def _best_window(text: str, needles: list[Needle]) -> tuple[float, int]:

@@ -13,7 +13,6 @@ from tophits.search.compounds import splits
 from tophits.search.matching import Matches
 from tophits.search.near_words import SLIP, near_words
 from tophits.search.query import MAX_QUERY_LENGTH, PROSE_WORDS, Query, parse
-from tophits.store import index_tables
 
 _MOST_CORRECTIONS = 5
 _CANDIDATES = 8
@@ -105,7 +104,7 @@ class _Speller:
         words = [w for w in scored if w not in index.analyser.stop_words and w != self._being_typed]
         words += [self._being_typed] if self._being_typed else []
         words = [w for w in words if w.isalnum() and not w.isdigit() and not is_unspaced(w)]
-        held = index_tables.word_counts(index.connection, words)
+        held = set(filter(matches.is_held, words))
         rare = [w for w in words if not self._is_prose and matches.term(w).holders <= _RARE]
         return (
             [word for word in words if word not in held][:_MOST_CORRECTIONS],
@@ -134,8 +133,8 @@ class _Speller:
         found = [near for near in found if near.chance >= SLIP or not self._is_prose]
         if not found or (self._is_prose and word not in self._typed):
             return None
-        fit, own = self._context_fit(word), matches.query_term((word,))
-        best = float(own.share**3 @ fit.take(own.nodes))
+        (fit, fittest), own = self._context_fit(word), matches.query_term((word,))
+        best = float(own.share**3 @ fit[own.nodes])
         if all(len(spelling.terms) > 1 for spelling in own.spellings):
             best *= _RUN_TOGETHER
         elif held and matches.term(word).holders <= _RARE:
@@ -145,7 +144,10 @@ class _Speller:
             term = matches.term(near.word)
             if term.number not in seen:
                 seen.add(term.number)
-                score = near.chance * float(matches.shares(near.word) ** 3 @ fit.take(term.nodes))
+                # A share is below 1, so a word in too few nodes need not be read.
+                if near.chance * term.holders * fittest < best:
+                    continue
+                score = near.chance * float(matches.shares(near.word) ** 3 @ fit[term.nodes])
                 best, meant = (score, near.word) if score > best else (best, meant)
         return meant
 
@@ -154,17 +156,20 @@ class _Speller:
             return _BEING_TYPED
         return _UNFINISHED if word == self._last else _ABBREVIATED * (len(word) > 3)
 
-    def _context_fit(self, word: str) -> Array:
-        """Return, in proportion, how likely each node is to give rise to the other words."""
+    def _context_fit(self, word: str) -> tuple[Array, float]:
+        """Return, in proportion, how likely each node is to yield the other words, and the most."""
         matches = self._matches
         others = (clause for clause in dict.fromkeys(matches.query.scored) if clause != (word,))
         terms = [matches.query_term((self.mended.get(one, one), *rest)) for one, *rest in others]
+        is_filtered = matches.query.sites or matches.among is not None
+        if not terms and not is_filtered:
+            return np.broadcast_to(np.float32(1), matches.index.size()), 1
         fit = np.ones(matches.index.size(), np.float32)
         for term in sorted(terms, key=lambda term: -term.rarity)[:PROSE_WORDS]:
             np.multiply.at(fit, term.nodes, 1 + term.share / np.float32(_ABSENT))
-        if matches.query.sites or matches.among is not None:
+        if is_filtered:
             fit *= matches.allowed(np.arange(len(fit)))
-        return fit
+        return fit, float(fit.max())
 
     def _cut_apart(self, word: str) -> str | None:
         """Return the words that an unknown one runs together, if some node has them all."""

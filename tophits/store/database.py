@@ -45,6 +45,8 @@ def open_reader(path: Path) -> WatchedConnection:
             connection.close()
             connection = _connect_upgraded(path)
         connection.execute("PRAGMA query_only = ON")
+        # In the usual 2 MB, the texts of a few queries' results push out the tables' upper pages.
+        connection.execute("PRAGMA cache_size = -8192")
     return connection
 
 

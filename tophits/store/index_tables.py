@@ -80,14 +80,17 @@ def save_vocabulary(
         )
 
 
-def term_of(connection: sqlite3.Connection, word: str, stem: str) -> int | None:
-    """Return a word's term. The word as indexed comes first, in case the stemmer has changed."""
-    term: int | None = connection.execute(
-        "SELECT coalesce((SELECT term FROM index_words WHERE word = ?),"
-        " (SELECT term FROM index_terms WHERE stem = ?))",
+def look_up(connection: sqlite3.Connection, word: str, stem: str) -> tuple[int | None, bool]:
+    """Return a word's term, and whether the word occurs in just this form.
+
+    The word as indexed comes first, in case the stemmer has changed.
+    """
+    rows = connection.execute(
+        "SELECT term, 1 FROM index_words WHERE word = ?"
+        " UNION ALL SELECT term, 0 FROM index_terms WHERE stem = ? LIMIT 1",
         (word, stem),
-    ).fetchone()[0]
-    return term
+    ).fetchall()
+    return (rows[0][0], bool(rows[0][1])) if rows else (None, False)
 
 
 def word_counts(connection: sqlite3.Connection, words: Iterable[str]) -> dict[str, int]:
@@ -108,12 +111,13 @@ def commonest_words(connection: sqlite3.Connection) -> dict[int, str]:
 
 def words_starting(connection: sqlite3.Connection, start: str) -> tuple[list[str], list[int]]:
     """Return, in order, the words that start with some letters, and how often each occurs."""
-    rows = connection.execute(
-        "SELECT word, count FROM index_words"
-        " WHERE word >= ?1 AND word < ?1 || char(1114111) ORDER BY word",
+    # Rows leave SQLite several times faster as JSON.
+    words, counts = connection.execute(
+        "SELECT json_group_array(word), json_group_array(count) FROM (SELECT word, count"
+        " FROM index_words WHERE word >= ?1 AND word < ?1 || char(1114111) ORDER BY word)",
         (start,),
-    ).fetchall()
-    return [word for word, _ in rows], [count for _, count in rows]
+    ).fetchone()
+    return json.loads(words), json.loads(counts)
 
 
 def named_topics(connection: sqlite3.Connection) -> dict[str, str]:

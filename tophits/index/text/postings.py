@@ -1,12 +1,11 @@
 """Looking up words and phrases in the text index."""
 
 from collections.abc import Callable, Hashable, Sequence
-from functools import reduce
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from tophits.common.arrays import Array, locate, offsets, run_starts, spans
+from tophits.common.arrays import Array, locate, offsets, places_of, run_starts, spans
 from tophits.index.reader import Index
 from tophits.index.text.fields import CLOSES_LINE, FIELD_SHIFT, FIELDS, PLACE_SHIFT, TIED
 
@@ -24,6 +23,7 @@ class Postings(NamedTuple):
 
 
 _NO_POSTINGS = Postings(np.zeros(0, np.int32), np.zeros((0, FIELDS), np.uint8))
+_NO_OCCURRENCES = np.zeros(0, np.int64)
 
 
 class TermReader:
@@ -39,31 +39,34 @@ class TermReader:
         if number is not None:
             self._rows = index.array("terms.first_posting")[number : number + 2].tolist()
         self.holders: int = self._rows[1] - self._rows[0]
-        self._postings: Postings | None = None
+        self._nodes: Array | None = None if self.holders else _NO_POSTINGS.nodes
+        self._postings: Postings | None = None if self.holders else _NO_POSTINGS
 
     @property
     def nodes(self) -> Array:
-        return self.postings.nodes
+        if self._nodes is None:
+            self._nodes = self._read("postings.node")
+        return self._nodes
 
     @property
     def postings(self) -> Postings:
-        if self._postings is None and not self.holders:
-            self._postings = _NO_POSTINGS
-        elif self._postings is None:
-            columns = map(self._read, ("postings.node", "postings.frequencies"))
-            self._postings = self.derived("postings", lambda: Postings(*columns))
+        if self._postings is None:
+            self._postings = Postings(self.nodes, self._read("postings.frequencies"))
         return self._postings
 
     def occurrences(self, nodes: Array) -> Array:
         """Return the sorted occurrences in these ascending nodes."""
         at, found = locate(self.nodes, nodes.astype(np.int32, copy=False))
-        at = at[found]
-        if not len(at):
-            return at
+        return self.occurrences_at(at[found])
+
+    def occurrences_at(self, rows: Array) -> Array:
+        """Return the sorted occurrences in these ascending rows of the postings."""
+        if not len(rows):
+            return _NO_OCCURRENCES
         firsts, positions = self.derived("positions", self._positions)
-        starts = firsts.take(at)
-        counts = firsts.take(at + 1) - starts
-        keys = (nodes[found].astype(np.int64) << 32).repeat(counts)
+        starts = firsts.take(rows)
+        counts = firsts[1:].take(rows) - starts
+        keys = (self.nodes.take(rows).astype(np.int64) << 32).repeat(counts)
         keys |= positions.take(spans(starts, counts))
         return keys
 
@@ -112,25 +115,43 @@ def phrase_occurrences(terms: Sequence[TermReader], *, tied: bool = False) -> Ar
 
     With `tied`, punctuation must join them. A phrase closes its line if its last word does.
     """
-    order = sorted(range(len(terms)), key=lambda at: terms[at].holders)
-    lists = (terms[at].nodes for at in order)
-    nodes = reduce(lambda kept, others: kept[locate(others, kept)[1]], lists)
+    rarest, *others = sorted(range(len(terms)), key=lambda at: terms[at].holders)
     found: dict[int, Array] = {}
-    for at in order:
+    nodes = terms[rarest].nodes
+    rows = {rarest: np.arange(len(nodes))}
+    for at in others:
         if not len(nodes):
-            return np.zeros(0, np.int64)
-        own = terms[at].occurrences(nodes)
+            return _NO_OCCURRENCES
+        rows[at], present = locate(terms[at].nodes, nodes)
+        nodes, rows = nodes[present], {key: kept[present] for key, kept in rows.items()}
+    for at in rows:
+        own = terms[at].occurrences_at(rows[at])
         own = own[own & TIED > 0] if tied and at else own
         if found:
-            wanted = (found[order[0]] >> PLACE_SHIFT) + (at - order[0])
-            rows, present = locate(own >> PLACE_SHIFT, wanted)
-            own, found = own[rows[present]], {key: kept[present] for key, kept in found.items()}
+            earlier, later = _common(
+                (found[rarest] >> PLACE_SHIFT) + (at - rarest), own >> PLACE_SHIFT
+            )
+            own, found = own.take(later), {key: kept.take(earlier) for key, kept in found.items()}
+        if not len(own):
+            return _NO_OCCURRENCES
+        if len(found) + 1 < len(terms) and (found or (tied and at)):
+            # The commoner words need only be read in the nodes that are left.
+            left = nodes.searchsorted(own >> 32)
+            left = left.take(run_starts(left))
+            nodes = nodes.take(left)
+            rows.update({key: kept.take(left) for key, kept in rows.items()})
         found[at] = own
-        if len(found) < len(terms):
-            nodes = own >> 32
-            nodes = nodes.take(run_starts(nodes))
     starts: Array = found[0] & ~CLOSES_LINE | found[len(terms) - 1] & CLOSES_LINE
     return starts
+
+
+def _common(one: Array, other: Array) -> tuple[Array, Array]:
+    """Return where two sorted arrays have the values that they share."""
+    if len(other) < len(one):
+        return _common(other, one)[::-1]
+    at, present = locate(other, one)
+    places = places_of(present)
+    return places, at.take(places)
 
 
 def phrase_postings(terms: Sequence[TermReader]) -> Postings:
