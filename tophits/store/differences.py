@@ -7,22 +7,14 @@ from typing import NamedTuple
 from tophits.store.as_of import STANDING_CAPTURES
 
 # A page's version is 0 if it is the current one, and NULL where there was no page.
-_PAGES = """
-SELECT c.url, fetched_at, c.digest,
-    CASE WHEN v.kind = 'page' THEN v.id WHEN v.id IS NULL AND p.id IS NOT NULL THEN 0 END AS page,
-    coalesce(v.title, p.title, '') AS title
-FROM (SELECT url, fetched_at, version, digest FROM ({})) c
+_PAGES = f"""
+SELECT c.url,
+    CASE WHEN v.kind = 'page' THEN v.id WHEN v.id IS NULL AND p.id IS NOT NULL THEN 0 END,
+    coalesce(v.title, p.title, ''), c.digest, c.fetched_at, urls.url
+FROM ({STANDING_CAPTURES.format("?1")}) c CROSS JOIN urls ON urls.id = c.url
     LEFT JOIN versions v ON v.id = c.version
-    LEFT JOIN (SELECT id, title FROM main.pages) p ON p.id = c.url
-"""
-_DIFFERENCES = f"""
-WITH old AS MATERIALIZED ({_PAGES.format(STANDING_CAPTURES.format("?1"))}),
-    new AS MATERIALIZED ({_PAGES.format(STANDING_CAPTURES.format("?2"))})
-SELECT urls.id, urls.url, iif(new.page IS NULL, old.title, new.title), new.fetched_at,
-    old.page, new.page, old.digest IS new.digest AND new.digest != 0
-FROM new LEFT JOIN old USING (url) JOIN urls ON urls.id = new.url
-WHERE old.page IS NOT new.page
-    AND NOT EXISTS (SELECT 1 FROM main.pages WHERE id = new.url AND copy_of IS NOT NULL)
+    LEFT JOIN main.pages p ON p.id = c.url
+WHERE p.copy_of IS NULL
 """
 
 
@@ -42,7 +34,15 @@ def page_differences(
     connection: sqlite3.Connection, since: str, until: str
 ) -> Iterator[PageDifference]:
     """Yield the URLs that were a page at either timestamp, and not the same one at both."""
-    return map(PageDifference._make, connection.execute(_DIFFERENCES, (since, until)))
+    # Joined here: SQLite would scan all the old captures for each new one.
+    old = {row[0]: row[1:4] for row in connection.execute(_PAGES, (since,))}
+    for id_, after, title, digest, fetched_at, url in connection.execute(_PAGES, (until,)):
+        before, old_title, old_digest = old.get(id_, (None, "", None))
+        if before != after:
+            shown = old_title if after is None else title
+            yield PageDifference(
+                id_, url, shown, fetched_at, before, after, old_digest == digest != 0
+            )
 
 
 def link_targets(connection: sqlite3.Connection, url: int, version: int | None) -> dict[int, int]:
