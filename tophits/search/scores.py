@@ -88,5 +88,5 @@ def leading(scores: Array, count: int) -> Array:
 
 def relative(scores: Array) -> Array:
     """Scale scores so that the best is 1; if all are 0, all become 1."""
-    best: float = scores[scores.argmax()] if len(scores) else 0
+    best = float(scores[scores.argmax()]) if len(scores) else 0.0
     return scores / best if best > 0 else np.ones(len(scores))
