@@ -82,7 +82,7 @@ def leading(scores: Array, count: int) -> Array:
     if len(places) > count:
         keep = rough.take(places) > last
         keep[places_of(~keep)[: count - len(places)]] = True
-        return places[keep]
+        places = places[keep]
     return places
 
 
