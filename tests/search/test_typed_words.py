@@ -198,3 +198,10 @@ def test_a_correction_that_would_pass_the_longest_query_is_only_suggested(typed)
     results = typed.search("subproc".rjust(4000))
 
     assert (results.corrected, results.suggestion.strip()) == (None, "subprocess")
+
+
+def test_a_title_in_the_typed_form_comes_before_one_that_only_shares_its_stems(tmp_path):
+    titles = {"a": "Clay formed", "b": "Clay form", "c": "Clay forms"}
+    pages = [page(f"https://pots.example/{n}", f"Pot {n}.", title=t) for n, t in titles.items()]
+
+    assert of_pages(tmp_path, pages).search("clay forms")[-1].title == "Clay formed"

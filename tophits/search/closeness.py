@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from tophits.common.arrays import Array, locate, places_of
-from tophits.index.text.analyser import FLAG_MARK
+from tophits.index.text.analyser import FLAG_MARK, words
 from tophits.index.text.fields import (
     CLOSES_LINE,
     FIELD_PLACES,
@@ -19,6 +19,7 @@ from tophits.index.text.fields import (
 from tophits.index.text.postings import field_of
 from tophits.search.bm25f import field_scales
 from tophits.search.matching import Matches
+from tophits.store import crawled
 
 # A word this far into the body has half the worth of the first.
 _OPENING_WORDS = 50
@@ -37,8 +38,8 @@ class Closeness:
         self.matches, self._nodes, flags = matches, nodes, matches.query.flags
         self._rarity = {w: rarity for clause, rarity in matches.rarity.items() for w in clause}
         # Stop words are not looked up, but each keeps its place between the others.
-        words = (FLAG_MARK + word if word in flags else word for word in matches.query.words)
-        self._words = [(at, word) for at, word in enumerate(words) if word in self._rarity]
+        marked = (FLAG_MARK + word if word in flags else word for word in matches.query.words)
+        self._words = [(at, word) for at, word in enumerate(marked) if word in self._rarity]
         terms = {word: matches.query_term((word,)) for _, word in self._words}
         has_parts = [any(one.is_part for one in term.spellings) for term in terms.values()]
         # Parts are worth reading where neighbouring words may be in one name.
@@ -71,13 +72,13 @@ class Closeness:
 
     def whole_lines(self, without: str | None = None) -> Array:
         """Say, for each node and field, whether a title, heading or anchor is the query."""
-        words = [(at, word) for at, word in self._words if word != without]
+        wanted = [(at, word) for at, word in self._words if word != without]
         counts = np.zeros((len(self._nodes), FIELDS), bool)
-        if not words:
+        if not wanted:
             return counts
-        last = self._found[words[0][1]]
+        last = self._found[wanted[0][1]]
         last = last[last & OPENS_LINE > 0]
-        for (earlier_at, _), (at, word) in pairwise(words):
+        for (earlier_at, _), (at, word) in pairwise(wanted):
             if not len(last):
                 return counts
             places, gap = last >> PLACE_SHIFT, at - earlier_at
@@ -93,6 +94,24 @@ class Closeness:
             if not self.matches.index.analyser.stop_words.isdisjoint(pair[:2]):
                 counts &= term.counts_in(self._nodes) > 0
         return counts
+
+    def reworded(self, rows: Array) -> Array:
+        """Say which rows' titles have a query word with more than its last letter changed.
+
+        "django forms" asks for a page called "Django Form", but not for "How is Django Formed?".
+        """
+        index, typed = self.matches.index, self.matches.query.words
+        stems = set(index.analyser.stems(typed))
+        near = {*typed, *(word[:-1] for word in typed)}
+
+        def is_other_form(word: str) -> bool:
+            return (
+                word not in near and word[:-1] not in typed and index.analyser.stem(word) in stems
+            )
+
+        ids = index.array("page.url").take(self._nodes.take(rows)).tolist()
+        titles = crawled.titles(index.connection, ids)
+        return np.array([any(map(is_other_form, words(title))) for title in titles], bool)
 
     def opening(self) -> Array:
         """Return, from 0 to 1, how early in each body the words first occur, by their rarity."""

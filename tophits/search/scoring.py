@@ -136,6 +136,8 @@ def _add_positions(sheet: ScoreSheet, close: Closeness, leaders: Array, named: N
     sheet.add("proximity", weights.proximity * close.proximity(), leaders)
     # One word is a whole heading by chance far more often than several are.
     lines = close.whole_lines() * (count / (count + 1))
+    if len(titled := places_of(lines[:, TextField.TITLE] > 0)):
+        lines[titled[close.reworded(titled)]] *= weights.reworded_title
     for word, fit in named.by_word.items():
         rest = close.whole_lines(without=word) * fit.take(sites)[:, None]
         lines = np.maximum(lines, weights.line_without_site * rest)

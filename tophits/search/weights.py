@@ -24,6 +24,7 @@ class Weights:
     proximity: float = 0.7
     whole_line: PerField = (0.3, 1.2, 0.0, 0.0, 0.4, 0.3)
     line_without_site: float = 0.25
+    reworded_title: float = 0.5
     address: float = 0.5
     entry_page: float = 2.0
     naming: float = 0.7
