@@ -13,6 +13,7 @@ from benchmarks.processes import isolated
 from benchmarks.table import Check, Goal, Row
 from benchmarks.warc import html_pages
 from benchmarks.workspace import reading
+from tophits.common.link_flags import LinkFlag
 from tophits.common.urls import folder_alias, normalise
 from tophits.store import crawled
 
@@ -72,9 +73,13 @@ def parse_sample(archive, count):
 
 
 def agreement(db, theirs):
-    """Check that the collection has the titles and the link targets of these outlines."""
+    """Check that the collection has the titles and the link targets of these outlines.
+
+    A page that only sends its reader on is stored as a redirect, and is not compared.
+    """
     with reading(db) as connection:
-        pairs = [(_stored_outline(connection, url), outline) for url, outline in theirs.items()]
+        stubs = set(crawled.urls(connection, crawled.redirects(connection)[0].tolist()))
+        pairs = [(_stored_outline(connection, url), theirs[url]) for url in theirs.keys() - stubs]
     titles = sum(ours is not None and ours.title == peer.title for ours, peer in pairs)
     links = sum(ours is not None and ours.targets == peer.targets for ours, peer in pairs)
     return Check(
@@ -88,7 +93,8 @@ def _stored_outline(connection, url):
     id_ = crawled.url_id(connection, url)
     if id_ is None:
         return None
-    targets = crawled.urls(connection, crawled.links_from(connection, id_)[0].tolist())
+    target, _, flags, _ = crawled.links_from(connection, id_)
+    targets = crawled.urls(connection, target[flags & LinkFlag.HEAD == 0].tolist())
     return Outline(crawled.titles(connection, [id_])[0], _others(url, targets))
 
 

@@ -46,7 +46,7 @@ def stored_pages(index):
     Neither engine can discount a page that is known only by its anchors, so those are left out.
     """
     nodes = np.flatnonzero(index.array("page.state") == NodeState.FETCHED)
-    groups = index.array("text.twins")[nodes]
+    groups = index.array("text.duplicates")[nodes]
     nodes = np.union1d(nodes[groups == 0], nodes[np.unique(groups, return_index=True)[1]])
     found = documents(index, index.nodes(), nodes)
     return nodes, ([field.decode(errors="replace") for field in fields] for fields in found)

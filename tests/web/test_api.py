@@ -80,8 +80,8 @@ def test_links_between_topics_count_each_pair_of_sites_by_a_square_root(tmp_path
     for page in pages:
         if page["url"] in ("http://birds0.example/list", "http://birds1.example/list"):
             page["links"].append({"url": "http://sourdough.example/", "anchor": ""})
-    twin = next(page for page in pages if page["url"] == "http://birds0.example/list")
-    pages.append(twin | {"url": "http://birds0.example/more", "title": "More birds"})
+    original = next(page for page in pages if page["url"] == "http://birds0.example/list")
+    pages.append(original | {"url": "http://birds0.example/more", "title": "More birds"})
     collection = imported(tmp_path, pages)
     birds, bread = (collection.topics(word)[0].number - 1 for word in ("heron", "sourdough"))
 

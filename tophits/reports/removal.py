@@ -92,7 +92,7 @@ def _page_urls(connection: sqlite3.Connection, url: str) -> list[int]:
     found: set[int] = set()
     names = [node_name(url)]
     while True:
-        ids = {crawled.url_id(connection, twin) for name in names for twin in _spellings(name)}
+        ids = {crawled.url_id(connection, alias) for name in names for alias in _spellings(name)}
         new = set(erasing.with_aliases(connection, list(filter(None, ids)))) - found
         if not new:
             return list(found)

@@ -16,7 +16,7 @@ _CANDIDATES = 100
 
 def hidden_duplicates(index: Index, scored: Scored) -> Array:
     """Say which results are copies or versions of a better one."""
-    groups = index.array("text.twins").take(scored.nodes)
+    groups = index.array("text.duplicates").take(scored.nodes)
     hidden: Array = groups > 0
     places = places_of(hidden)
     if not len(places):

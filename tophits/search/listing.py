@@ -72,7 +72,7 @@ def _descriptions(index: Index, nodes: Array) -> Iterator[_Description]:
 
 def _duplicates(index: Index, nodes: Array, folded: Array) -> list[tuple[str, ...]]:
     """Return the URLs of each node's copies among the `folded` ones."""
-    groups = index.array("text.twins")
+    groups = index.array("text.duplicates")
     folded_groups = groups.take(folded)
     copies: list[list[int]] = [
         folded[folded_groups == group][:_DUPLICATES].tolist() if group else []

@@ -95,7 +95,8 @@ def row_shares(amounts: Floats) -> Floats:
 
 def _reinforced(pages: PageProfiles, profiles: Floats, most_steps: int) -> CoupledFactors:
     weights, sites = pages.weights, pages.sites
-    in_site = weights * reciprocal(np.bincount(sites, weights))[sites]
+    site_weights = np.bincount(sites, weights).astype(float)
+    in_site = weights * reciprocal(site_weights)[sites]
     site_means = csr_array((in_site, (sites, np.arange(len(sites)))))
     shares, steps, change = shared_out(pages.projected(profiles), pages.sharpness), 0, np.inf
     while change >= _TOLERANCE and steps < most_steps:
@@ -106,7 +107,7 @@ def _reinforced(pages: PageProfiles, profiles: Floats, most_steps: int) -> Coupl
         before -= shares
         steps, change = steps + 1, weights @ np.einsum("ir,ir->i", before, before) / weights.sum()
     whole = weights @ pages.features.slice_squares(0)
-    fit = fit_of(whole - weights @ projections.max(axis=1) ** 2, np.sqrt(whole))
+    fit = fit_of(whole - weights @ projections.max(axis=1) ** 2, float(np.sqrt(whole)))
     return CoupledFactors(lengths, profiles, projections, shares, fit, steps, change < _TOLERANCE)
 
 

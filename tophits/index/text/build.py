@@ -82,7 +82,7 @@ def build_text_index(
     # Averaged over the nodes that have the field: most nodes are links that were never fetched.
     having = np.count_nonzero(lengths, axis=0).clip(min=1)
     figures["text.average_lengths"] = (lengths.sum(axis=0) / having).clip(min=1)
-    save_arrays(connection, {**figures, "text.twins": duplicate_groups(prints[:, 1:])})
+    save_arrays(connection, {**figures, "text.duplicates": duplicate_groups(prints[:, 1:])})
     return len(vocabulary.stems)
 
 

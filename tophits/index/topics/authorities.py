@@ -76,7 +76,8 @@ def _relative(scores: Array) -> Array:
 
 def _votes(edges: Edges, rows: Array, site: Array, size: int) -> csr_array:
     values = np.where(site[edges.source] == site[edges.target], 1.0, _OUTSIDE_LINK)
-    values[np.logical_not(edges.in_content)] *= _MENU_LINK
+    if edges.in_content is not None:
+        values[~edges.in_content] *= _MENU_LINK
     source, target = rows[edges.source], rows[edges.target]
     kept = (source >= 0) & (target >= 0)
     return csr_array((values[kept], (source[kept], target[kept])), (size, size))

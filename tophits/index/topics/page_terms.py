@@ -51,7 +51,7 @@ def page_terms(index: Index) -> PageTerms | None:
     pages = np.flatnonzero(index.array("page.state") == NodeState.FETCHED)
     if np.count_nonzero(index.array("text.lengths")[pages, TextField.BODY]) < _LEAST_PAGES:
         return None
-    balance = SiteBalance.of(index.groups("site")[pages], index.array("text.twins")[pages])
+    balance = SiteBalance.of(index.groups("site")[pages], index.array("text.duplicates")[pages])
     words, stop_words = index_tables.commonest_words(index.connection), index.analyser.stop_words
     wanted = [term for term, word in words.items() if _is_telling(word, stop_words)]
     least = np.clip(len(pages) / _PAGES_PER_USE, 2, _MOST_USES)

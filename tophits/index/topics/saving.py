@@ -21,7 +21,7 @@ def save_topics(
     """Store the topics, with each of their vectors sparsified."""
     factors, error = model.factors, settings.factor_error
     arrays = {"members.topic": model.members.topics, "members.share": model.members.shares}
-    matrices = dict(zip(MODES, factors.matrices, strict=True))
+    matrices: dict[str, Array | csc_array | None] = dict(zip(MODES, factors.matrices, strict=True))
     matrices |= {"page_authorities": model.page_authorities, "page_hubs": model.page_hubs}
     if model.tucker:
         arrays["topics.core"] = model.tucker.core.ravel()

@@ -100,7 +100,7 @@ def _operator(features: csr_array, runner: Runner) -> TensorOperator:
     parts = runner.slices(whole.nnz)
     if len(parts) == 1:
         return SparseTensorOperator(coords, whole.data, shape, compiled=False)
-    entries = runner.partitioned(Entries(*coords[:, at], whole.data[at]) for at in parts)
+    entries = runner.partitioned(Entries._make((*coords[:, at], whole.data[at])) for at in parts)
     return ShardedTensor(entries, [np.arange(size) for size in shape])
 
 
