@@ -1,7 +1,7 @@
 """Adding a few pages to the archive's collection, beside indexing all of it."""
 
 import heapq
-import zlib
+import random
 
 import tophits
 from benchmarks.processes import TOPHITS, run
@@ -13,9 +13,11 @@ PAGES = 300
 
 
 def update_rows(workspace):
-    """The pages whose URLs hash lowest, from all over the archive, are taken out and added."""
+    """Pages that are drawn at random from all over the archive are taken out and added."""
+    # Not by CRC, which would pick just the pages that each site's boilerplate is judged from.
+    draw = random.Random(0)
     pages = heapq.nsmallest(
-        workspace.scaled(PAGES), html_pages(workspace.archive), lambda p: zlib.crc32(p[0].encode())
+        workspace.scaled(PAGES), html_pages(workspace.archive), lambda _: draw.random()
     )
     archive, db = workspace.folder / "added.warc.gz", cleared(workspace.folder / "updated.db")
     write_warc(archive, ((url, Reply(200, {"Content-Type": HTML}, html)) for url, html in pages))

@@ -8,6 +8,7 @@ import pytest
 from bs4 import BeautifulSoup
 from python_calamine import CalamineWorkbook
 
+from tests.made import of_html
 from tests.reports.audit.planted import FAULTS, FORMULA, MARKUP, write_site
 from tests.web.webs import served
 from tophits.reports.audit.workbook import workbook_bytes
@@ -102,3 +103,10 @@ def test_a_folder_is_audited_as_it_is_now_and_leaves_no_collection(command_line,
     assert "from http://localhost/ “Map”" in broken.out
     assert command_line("audit", folder, "--fail-on", "any").code == 0
     assert [path.name for path in tmp_path.iterdir()] == ["public"]
+
+
+def test_an_import_that_lacks_a_linked_page_does_not_pass_for_sound(tmp_path):
+    found = of_html(tmp_path, {"http://a.example/": "<title>A</title><a href=/b>b</a>"}).audit()
+
+    assert found.counts["broken-link"] == 0
+    assert any("nothing of 1 linked URL" in note for note in found.notes)

@@ -92,6 +92,11 @@ def _caveats(scope: AuditScope) -> Iterator[str]:
             f"The crawl has not fetched {counted(len(unknown), 'linked URL')} of the site, so it"
             " may miss broken links and overstate depths; see `tophits status`."
         )
+    elif unknown and not any(page.is_file for page in scope.facts.values()):
+        yield (
+            f"What was imported says nothing of {counted(len(unknown), 'linked URL')} of the site,"
+            " which may be broken; crawl the site to find out."
+        )
     closed = (scope.skips[url] for url in set(inside.tolist()) & scope.skips.keys())
     unsure = Counter(
         s.reason for s in closed if not failure_of(s) and not 200 <= (s.status or 0) < 300
