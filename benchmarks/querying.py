@@ -50,7 +50,7 @@ def query_rows(workspace):
     for method, goal in GOALS.items():
         ours, memory = isolated(our_latency, db, method, queries)
         check = Check(
-            ours.answered >= least_answered(method, peer.answered),
+            ours.answered >= 0.95 * peer.answered,
             f"answers {ours.answered} of {len(queries)} queries, FTS5 {peer.answered};"
             f" medians {duration(ours.median)} and {duration(peer.median)};"
             f" {ours.tail / loose.tail:.2f}× the {duration(loose.tail)} of FTS5 with OR",
@@ -58,11 +58,6 @@ def query_rows(workspace):
         name = f"Query, `{method}`, 95th percentile"
         times = ours.tail, peer.tail
         yield Row(name, "FTS5 bm25", *times, Goal(within=goal), check, memory, None, ours.first)
-
-
-def least_answered(method, answerable):
-    """Topics hold only some of the terms, so `tophits` rightly has no answer to many queries."""
-    return 1 if method == "tophits" else 0.95 * answerable
 
 
 def startup_rows(workspace):
