@@ -7,7 +7,7 @@ from functools import cache, partial
 
 import tophits
 from benchmarks.processes import isolated
-from benchmarks.querying import GOALS, QUERIES, least_answered, our_latency, section_titles
+from benchmarks.querying import GOALS, QUERIES, our_latency, section_titles
 from benchmarks.synthetic import LINKS_PER_PAGE, SyntheticWeb
 from benchmarks.table import Check, Goal, Row, duration, size
 from benchmarks.warc import write_warc
@@ -36,7 +36,7 @@ def tenfold_rows(workspace):
     for method in GOALS:
         ours, memory = isolated(our_latency, db, method, queries)
         check = Check(
-            ours.answered >= least_answered(method, len(queries)),
+            ours.answered >= 0.95 * len(queries),
             f"answers {ours.answered} of {len(queries)} queries; median {duration(ours.median)}",
         )
         name, times = f"Query of them, `{method}`, 95th percentile", (ours.tail, INTERACTIVE)
