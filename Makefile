@@ -17,9 +17,8 @@ demo: .venv/installed
 install: .venv/installed
 	@echo "Installed. Run $(BIN)/tophits, or first: source $(BIN)/activate"
 
-# Many tests wait for servers, so three processes keep even two cores busy.
 test: .venv/installed-dev .venv-pywb/installed
-	$(BIN)/python -m pytest -n 3 --dist loadfile
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
 
 # The tests, or those named in TESTS, with the oldest versions that pyproject.toml allows.
 test-lowest: | $(BIN)/pip
