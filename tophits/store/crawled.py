@@ -90,6 +90,12 @@ def index_files(connection: sqlite3.Connection) -> list[tuple[int, str]]:
     return connection.execute("SELECT id, url FROM urls WHERE url GLOB '*/index.htm*'").fetchall()
 
 
+def url_queries(connection: sqlite3.Connection) -> Iterator[tuple[int, str]]:
+    """Yield the id of each URL that has a query, and that query."""
+    sql = "SELECT id, substr(url, instr(url, '?') + 1) FROM urls WHERE instr(url, '?')"
+    return connection.execute(sql)
+
+
 def url_variants(connection: sqlite3.Connection) -> list[UrlVariant]:
     """Return the URLs that are also known with the other scheme, or with or without `www.`."""
     rows = connection.execute("""

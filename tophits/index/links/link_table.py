@@ -9,6 +9,7 @@ import numpy as np
 
 from tophits.common.arrays import Array, distinct
 from tophits.common.partitions import Partitioned, Runner
+from tophits.index.links.buttons import Buttons
 from tophits.index.links.graph import endorsed, has_out_links, node_links
 from tophits.index.links.nodes import Nodes, UrlSites, find_nodes, save_nodes
 from tophits.index.reader import Index
@@ -27,8 +28,9 @@ def save_links(
     previous: Index | None = None,
 ) -> tuple[Nodes, Partitioned[LinkRows]]:
     """Store the nodes and the links to each; return the nodes, and the links that pass rank."""
-    links = runner.repartitioned(url_links(connection, previous))
     urls = UrlSites(connection)
+    buttons = Buttons(connection, urls.host)
+    links = runner.repartitioned(map(buttons.left_out_of, url_links(connection, previous)))
     ends = np.flatnonzero(links.sum(_ends, urls.dropped))
     nodes = find_nodes(connection, [ends], obey_noindex=obey_noindex, urls=urls)
     save_nodes(connection, nodes)

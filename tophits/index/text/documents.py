@@ -41,7 +41,10 @@ def title_text(title: str) -> str:
 
 
 def documents(index: Index, nodes: Nodes, chosen: Array | None = None) -> Iterator[list[bytes]]:
-    """Yield the fields of every node, or the `chosen` ones, as UTF-8; a noindex page has none."""
+    """Yield the fields of every node, or the `chosen` ones, as UTF-8; a noindex page has none.
+
+    Nor has a URL that is known only by links that pass no rank.
+    """
     connection = index.connection
     wanted = np.arange(len(nodes)) if chosen is None else chosen
     anchors = _AnchorTexts(connection, None if chosen is None else _anchors_to(index, chosen))
@@ -52,9 +55,10 @@ def documents(index: Index, nodes: Nodes, chosen: Array | None = None) -> Iterat
         said = anchors.fields(links, some, nodes.host)
         pages = crawled.page_texts(connection, ids[state == NodeState.FETCHED].tolist())
         urls = crawled.urls(connection, ids.tolist())
+        is_blank = np.where(state == _FETCHED, False, (state == _NOINDEX) | _disowned(links, some))
         columns = urls, state.tolist(), nodes.site[some].tolist(), said[::2], said[1::2]
-        for url, own_state, site, inside, outside in zip(*columns, strict=True):
-            if own_state == _NOINDEX:
+        for blank, url, own_state, site, inside, outside in zip(is_blank, *columns, strict=True):
+            if blank:
                 yield [b""] * FIELDS
                 continue
             fields = [b""] * 3
@@ -62,6 +66,15 @@ def documents(index: Index, nodes: Nodes, chosen: Array | None = None) -> Iterat
                 page, lines = next(pages), site_boilerplate(index, site)
                 fields = [title_text(page.title).encode(), *own_words(page, lines)]
             yield [*fields, url_text(url).encode(), inside, outside]
+
+
+def _disowned(links: LinkRows, nodes: Array) -> Array:
+    """Mark the nodes that have links to them, of which none passes rank."""
+    is_unendorsed = links.flags & UNENDORSED > 0
+    marked = np.isin(nodes, links.target[is_unendorsed], kind="table")
+    if marked.any():
+        marked &= ~np.isin(nodes, links.target[~is_unendorsed], kind="table")
+    return marked
 
 
 def _anchors_to(index: Index, nodes: Array) -> Array:
