@@ -1,7 +1,6 @@
 """Run each stage beside its peer, check that the answers agree, and print Markdown tables."""
 
 import argparse
-import os
 import sys
 import time
 import traceback
@@ -10,7 +9,7 @@ from pkgutil import resolve_name
 
 from benchmarks.docweb.sites import TABLE
 from benchmarks.table import duration, machine, markdown
-from benchmarks.workspace import Workspace
+from benchmarks.workspace import CACHE, Workspace
 from tophits.common.errors import TophitsError
 
 # Named and not imported, so that a stage needs only its own peer to be installed.
@@ -77,10 +76,9 @@ def _run_stage(stage, workspace, rows):
 
 def _options(arguments):
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache", "tophits-benchmarks")
     add = parser.add_argument
     add("stages", nargs="*", metavar="STAGE", help=f"{', '.join(STAGES)}; all by default")
-    add("--cache", type=Path, default=cache, metavar="FOLDER", help=f"for work files; {cache}")
+    add("--cache", type=Path, default=CACHE, metavar="FOLDER", help=f"for work files; {CACHE}")
     add("--warc", type=Path, metavar="FILE", help="import this archive and not the doc web's")
     add("--queries", type=Path, nargs="+", default=(), metavar="FILE", help="lines of id<TAB>text")
     add("--sites", type=Path, default=TABLE, metavar="FILE", help="another table of sites")

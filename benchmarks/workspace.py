@@ -1,5 +1,6 @@
 """The inputs of a run, each made when a stage first asks for it."""
 
+import os
 import sqlite3
 from contextlib import closing
 from dataclasses import dataclass
@@ -10,6 +11,8 @@ from benchmarks.docweb.sites import TABLE, read_sites, unpack
 from benchmarks.docweb.web import Web
 from benchmarks.processes import TOPHITS, run
 from benchmarks.warc import write_warc
+
+CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "tophits-benchmarks")
 
 
 @dataclass
