@@ -78,7 +78,7 @@ def _crossing_table(index: Index) -> tuple[Array, Array, Array]:
 
 
 def anchor_match(matches: Matches, nodes: Array, edges: BaseLinks) -> Array:
-    """Return the share of the query that each edge's best anchor holds, by rarity of words."""
+    """Return the share of the query's idf that each edge's best anchor holds."""
     index, shares = matches.index, np.zeros(len(edges.row))
     wanted = places_of(_described(matches, nodes, edges.target).take(edges.target))
     if not len(wanted):
@@ -107,7 +107,7 @@ def _described(matches: Matches, nodes: Array, places: Array) -> Array:
     """Say which of the nodes are at these places, and have a word of the query in an anchor."""
     is_described = np.zeros(len(nodes), bool)
     places = places_of(np.bincount(places) > 0)
-    for clause in matches.rarity:
+    for clause in matches.idf:
         holders, counts = matches.postings(clause)
         at, present = locate(holders, nodes.take(places).astype(np.int32))
         in_anchors = counts.take(at[present], axis=0)[:, TextField.ANCHORS :].any(axis=1)
@@ -118,8 +118,8 @@ def _described(matches: Matches, nodes: Array, places: Array) -> Array:
 def _anchor_shares(matches: Matches, anchors: Array) -> Array:
     """Return the share of the query that each of these anchors holds."""
     shares = np.zeros(len(anchors))
-    for clause, rarity in matches.rarity.items():
+    for clause, idf in matches.idf.items():
         for word in clause:
             is_held = locate(matches.term(word).anchors(), anchors)[1]
-            shares += is_held * (rarity / len(clause) / matches.most)
+            shares += is_held * (idf / len(clause) / matches.total_idf)
     return shares

@@ -149,10 +149,10 @@ def _representatives(matches: Matches, level: Level) -> Array:
     groups = index.cached(("groups", level), lambda: index.groups(level))
     pages = index.cached(("fronts", level), lambda: _front_pages(index, groups)).copy()
     merit = np.zeros(index.size(), np.float32)
-    rarest = sorted(matches.rarity, key=matches.rarity.__getitem__)[-_RAREST:]
+    rarest = sorted(matches.idf, key=matches.idf.__getitem__)[-_RAREST:]
     for clause in rarest:
         found = matches.postings(clause)
-        np.add.at(merit, found.nodes, np.float32(matches.rarity[clause]) * matches.saturated(found))
+        np.add.at(merit, found.nodes, np.float32(matches.idf[clause]) * matches.saturated(found))
     nodes = np.flatnonzero(merit > 0)
     merit = merit.take(nodes) * index.cached("standing", lambda: _standing(index)).take(nodes)
     group, best = groups.take(nodes), np.zeros(len(pages), np.float32)

@@ -73,7 +73,7 @@ class Spelling:
 
 
 class QueryTerm:
-    """The `nodes` that hold any spelling of a word or name, and their `share` of its `rarity`.
+    """The `nodes` that hold any spelling of a word or name, and their `share` of its `idf`.
 
     It has the spellings of a `base`, if there is one, and some more.
     """
@@ -97,7 +97,7 @@ class QueryTerm:
         self._frequency: Array = found[1]
         self.share = self._frequency / (self._frequency + np.float32(saturation))
         self.holders = holders = len(self.nodes)
-        self.rarity = math.log(1 + (index.size() - holders + 0.5) / (holders + 0.5)) * bool(holders)
+        self.idf = math.log(1 + (index.size() - holders + 0.5) / (holders + 0.5)) * bool(holders)
         self.has_parts = any(one.is_part for one in self.spellings)
 
     def share_in(self, nodes: Array) -> Array:

@@ -44,7 +44,7 @@ class Closeness:
 
     def __init__(self, matches: Matches, nodes: Array) -> None:
         self.matches, self._nodes, flags = matches, nodes, matches.query.flags
-        self._rarity = {w: rarity for clause, rarity in matches.rarity.items() for w in clause}
+        self._rarity = {w: rarity for clause, rarity in matches.idf.items() for w in clause}
         # Stop words are not looked up, but each keeps its place between the others.
         marked = (FLAG_MARK + word if word in flags else word for word in matches.query.words)
         self._words = [(at, word) for at, word in enumerate(marked) if word in self._rarity]

@@ -25,7 +25,7 @@ def explain(matches: Matches, scored: Scored, place: int) -> Explanation:
     links = index.links_to(np.array([node]))
     links = links.take((links.flags & UNENDORSED == 0) & (links.source != node))
     telling = np.zeros(len(links.anchor))
-    for word in {word for clause in matches.rarity for word in clause}:
+    for word in {word for clause in matches.idf for word in clause}:
         telling += np.isin(links.anchor, matches.term(word).anchors())
     order = best_first(telling + index.array("page.pagerank")[links.source])
     sources = list(dict.fromkeys(links.source[order].tolist()))

@@ -56,7 +56,7 @@ def varied_order(matches: Matches, scored: Scored, shown: Array, count: int | No
     order = shown[best_first(scored.scores.take(shown), count and max(count, _FIRST_PAGE))]
     sites = matches.sites.take(order[:_FIRST_PAGE]).tolist()
     largest = max(sites, key=sites.count, default=-1)
-    is_broad = 0 < len(matches.rarity) <= _BROAD_WORDS and not matches.pairs
+    is_broad = 0 < len(matches.idf) <= _BROAD_WORDS and not matches.pairs
     if not is_broad or sites.count(largest) <= _MOST_FROM_A_SITE:
         return order[:count]
     if NamedSites(matches).scope[largest]:

@@ -26,7 +26,7 @@ class Highlighter:
         self._grams = {fold("".join(one)) for one in spellings if is_unspaced(one[0])}
         words = {word for one in spellings for word in one if not is_unspaced(word)}
         self._literals = [Needle(word) for word in words if word.startswith("-")]
-        self._literals += [Needle(p.written) for p, term in matches.pairs.items() if term.rarity]
+        self._literals += [Needle(p.written) for p, term in matches.pairs.items() if term.idf]
         words = {word for word in words if not word.startswith("-")}
         words |= {matches.entry(word).written for word in words}
         readings = [(word, rules.of(word)) for word in words for rules in languages]

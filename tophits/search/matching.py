@@ -72,18 +72,18 @@ class Matches:
         return {part: term for part, term in found.items() if term.holders}
 
     @cached_property
-    def rarity(self) -> dict[Clause, float]:
+    def idf(self) -> dict[Clause, float]:
         """Each scored clause's inverse document frequency, raised if the query repeats it."""
         repeats, weights = self.query.scored.count, self.query.weights
         return {
-            clause: term.rarity * repeats(clause) ** _REPEATS * weights.get(clause, 1)
+            clause: term.idf * repeats(clause) ** _REPEATS * weights.get(clause, 1)
             for clause, term in self.terms.items()
         }
 
     @cached_property
-    def most(self) -> float:
+    def total_idf(self) -> float:
         """The score that no node can pass by the words alone."""
-        return float(sum(self.rarity.values()))
+        return float(sum(self.idf.values()))
 
     @cached_property
     def nodes(self) -> Array:
@@ -113,12 +113,12 @@ class Matches:
     def weighted_terms(self) -> dict[Clause | WordPair, tuple[QueryTerm, float]]:
         """All that makes up `bm25f`: each clause's and pair's term, and its full worth."""
         found: dict[Clause | WordPair, tuple[QueryTerm, float]] = {
-            clause: (self.terms[clause], rarity) for clause, rarity in self.rarity.items()
+            clause: (self.terms[clause], idf) for clause, idf in self.idf.items()
         }
         for pair, term in self.pairs.items():
-            found[pair] = term, self.weights.name * term.rarity
+            found[pair] = term, self.weights.name * term.idf
         for part, term in self.parts.items():
-            found[PART_MARK + part,] = term, self.weights.query_part * term.rarity
+            found[PART_MARK + part,] = term, self.weights.query_part * term.idf
         return found
 
     @cached_property

@@ -96,9 +96,9 @@ def shared_letters(word: str, rules: Morphology) -> str:
 def page_needles(matches: Matches, nodes: Array) -> list[Needles]:
     """Return for each node a needle for each term that its body holds."""
     nodes = nodes.astype(np.int32)
-    terms = [(term, matches.rarity[clause], "") for clause, term in matches.terms.items()]
-    terms += [(term, term.rarity, pair.written) for pair, term in matches.pairs.items()]
-    terms += [(t, matches.weights.query_part * t.rarity, "") for t in matches.parts.values()]
+    terms = [(term, matches.idf[clause], "") for clause, term in matches.terms.items()]
+    terms += [(term, term.idf, pair.written) for pair, term in matches.pairs.items()]
+    terms += [(t, matches.weights.query_part * t.idf, "") for t in matches.parts.values()]
     columns = [_of_term(matches, nodes, *term) for term in terms] or [[None] * len(nodes)]
     rows = list(zip(*columns, strict=True))
     made = {row: Needles(tuple(filter(None, row))) for row in set(rows)}

@@ -94,11 +94,11 @@ def _add_entry_pages(sheet: ScoreSheet, matches: Matches, named: NamedSites) -> 
     near = places_of(depth <= _ENTRY_DEPTH)
     if named.by_word:
         near = near[named.scope.take(matches.sites.take(near)) == 0]
-    if len(matches.rarity) <= _NAME_WORDS:
+    if len(matches.idf) <= _NAME_WORDS:
         near = near[leading(sheet.scores.take(near), _LEADERS)]
         at, surely = authority.naming(matches, matches.nodes.take(near))
         if len(at := near.take(at)):
-            worth = matches.weights.entry_page * matches.most
+            worth = matches.weights.entry_page * matches.total_idf
             sheet.add("entry page", worth * surely**3 / (1 + depth.take(at)) ** 2, at)
     fronts: Array = near[(depth.take(near) == 0) & matches.fetched.take(near)]
     return fronts
@@ -127,15 +127,15 @@ def _add_positions(
     sheet.add("proximity", weights.proximity * close.proximity(), leaders)
     sheet.add("exact form", weights.exact_form * close.exact_forms(), leaders)
     if (lines := _whole_lines(close, fits)) is not None:
-        sheet.add("whole line", matches.most * lines.dot(weights.whole_line), leaders)
+        sheet.add("whole line", matches.total_idf * lines.dot(weights.whole_line), leaders)
     if len(rows := close.in_address({word: fit > 0 for word, fit in fits.items()})):
-        sheet.add("address", weights.address * matches.most, leaders.take(rows))
+        sheet.add("address", weights.address * matches.total_idf, leaders.take(rows))
     return close
 
 
 def _whole_lines(close: Closeness, fits: dict[str, Array]) -> Array | None:
     """Say how fully a line in each field is the query, whose words may `fit` the site instead."""
-    weights, count, lines = close.matches.weights, len(close.matches.rarity), close.whole_lines()
+    weights, count, lines = close.matches.weights, len(close.matches.idf), close.whole_lines()
     if lines is not None:
         titled = places_of(lines[:, TextField.TITLE])
         # One word is a whole heading by chance far more often than several are.
@@ -159,7 +159,7 @@ def _boosts(
     else:
         priors = {"standing": authority.standing(index, weights).take(nodes)}
     # The fewer words a query has, the less they can decide, and the more standing counts.
-    breadth = np.float32(1 / max(len(matches.rarity), 1))
+    breadth = np.float32(1 / max(len(matches.idf), 1))
     boosts: dict[str, Array] = {name: breadth * prior for name, prior in priors.items()}
     if topic_rank is not None:
         boosts["pagerank"] = _STEERING * np.log1p(topic_rank[nodes] * index.size())

@@ -25,7 +25,7 @@ class NamedSites:
         self._matches, index = matches, matches.index
         self.by_word: dict[str, Array] = {}
         self.scope = np.zeros(index.size("site"), np.float32)
-        words = [word for word, *more in matches.rarity if not more]
+        words = [word for word, *more in matches.idf if not more]
         labels = index.cached("site labels", lambda: _labels(index)) if len(words) > 1 else []
         namings = {word: _naming(labels, word) for word in words}
         for word, fits in namings.items():
@@ -44,7 +44,7 @@ class NamedSites:
             term, lacking = matches.terms[word,], np.empty(matches.index.size(), np.float32)
             lacking[matches.nodes] = 1
             lacking[term.nodes] = 1 - term.share
-            worth = fit * np.float32(matches.rarity[word,])
+            worth = fit * np.float32(matches.idf[word,])
             gain += worth.take(matches.sites) * lacking.take(matches.nodes)
         return gain
 

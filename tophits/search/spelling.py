@@ -191,7 +191,7 @@ class _Speller:
         if not terms and not is_filtered:
             return np.broadcast_to(np.float32(1), matches.index.size()), 1
         fit = np.ones(matches.index.size(), np.float32)
-        for term in sorted(terms, key=lambda term: -term.rarity)[:PROSE_WORDS]:
+        for term in sorted(terms, key=lambda term: -term.idf)[:PROSE_WORDS]:
             np.multiply.at(fit, term.nodes, 1 + term.share / np.float32(_ABSENT))
         if is_filtered:
             fit *= matches.allowed(np.arange(len(fit)))
