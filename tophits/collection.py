@@ -332,15 +332,25 @@ class Collection:
         n: int = 0,
         size: int = 10,
         over: Literal["year", "month"] | None = None,
+        within: int | str | None = None,
     ) -> Topics:
         """Return all topics, or the best for a query or a host, each with `size` members a role.
 
-        `over` adds each topic's strength and authorities in each year or month.
+        `over` adds each topic's strength and authorities in each year or month. `within` splits
+        the topic with this number or name into subtopics.
         """
         from tophits.reports.topics import list_topics
 
         with self._readers.index() as index:
             count, members = count_of(n), count_of(size, "size")
+            if within is not None:
+                from tophits.reports.subtopics import list_subtopics
+
+                if (query, host, over) != (None, None, None):
+                    raise UsageError(
+                        "Subtopics are listed whole; leave out the query, host and over."
+                    )
+                return list_subtopics(index, within, count, members)
             found = list_topics(index, query, host, count, members)
             if over is None:
                 return found

@@ -119,10 +119,14 @@ def test_an_empty_collection_is_indexed_and_ranked(on_cluster, local, tmp_path):
     assert cluster.rank("hits").total == 0
 
 
-def test_killing_a_worker_during_a_factorisation_loses_nothing(copies, on_cluster, client, indexed):
-    cluster = on_cluster()
+def test_killing_a_worker_during_a_factorisation_loses_nothing(copies, on_cluster, client, local):
     with killed_at(client, "mttkrp", 2):
-        cluster.index(topics=3, **FEW_STEPS)
+        assert_same_builds(on_cluster(), local, topics=1, preset="paper", **FEW_STEPS)
+
+
+def test_subjects_are_those_of_a_local_build(copies, on_cluster, indexed):
+    cluster = on_cluster()
+    cluster.index(topics=3, **FEW_STEPS)
 
     assert_same_index(cluster.path, indexed)
     with tophits.open(cluster.path) as alone:

@@ -59,9 +59,9 @@ def senses_of_mercury():
     pages = [page("https://stray.example/", "mercury outboard", ["https://boats.example/"])]
     for sense, words in said.items():
         for n in range(4):
-            links = ["https://portal.example/", f"https://{sense}{n}.example/more"]
+            links = ["https://portal.example/", (f"https://{sense}{n}.example/more", sense)]
             pages += [page(f"https://{sense}{n}.example/", f"mercury {sense} {words}", links)]
-            pages += [page(links[1], f"mercury {sense} {words.split()[n % 3]}")]
+            pages += [page(links[1][0], f"mercury {sense} {words.split()[n % 3]}")]
     gods = [(f"https://god{n}.example/", "mercury") for n in range(2)]
     return pages + [page(f"https://god-fan{n}.example/", "mercury", gods) for n in range(3)]
 

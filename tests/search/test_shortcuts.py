@@ -101,10 +101,10 @@ def test_standing_in_subjects_is_the_dense_product(topical):
         pages, level = np.arange(index.size()), topics.facts.level
         own, groups = (
             topics.page_authorities.dense(len(pages)),
-            topics.authorities.dense(index.size(level)),
+            sum(role.dense(index.size(level)) for role in (topics.leading, topics.authorities)),
         )
         own, groups = (scores / scores.max(axis=0) + 0.01 for scores in (own, groups))
-        expected = own**0.1 * groups[index.groups(level)] ** 0.4 @ shares
+        expected = own**0.1 * groups[index.groups(level)] ** 0.2 @ shares
 
         assert_allclose(SubjectStanding(index, hubs=False).blended(shares, pages), expected)
 

@@ -74,8 +74,10 @@ def test_a_reader_goes_from_a_search_to_its_reasons_a_topic_and_a_host(visit, re
     tab.get_by_role("link", name="SALSA", exact=True).click()
     expect(tab).to_have_url(re.compile(r"q=sourdough&method=salsa$"))
     tab.get_by_label("Views of this query").get_by_text("Topics").click()
+    expect(tab.locator(".answer .cited").first).to_contain_text("sourdough bread")
     tab.locator(".card h2 a").first.click()
-    expect(tab.locator(".terms")).to_contain_text("sourdough")
+    expect(tab.locator("#subtopics .card").first).to_be_visible()
+    expect(tab.locator(".terms").first).to_contain_text("sourdough")
 
     tab.locator(".authority").get_by_role("link", name="sourdough.example").click()
     expect(tab.locator("h1")).to_have_text("sourdough.example")

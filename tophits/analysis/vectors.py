@@ -36,6 +36,11 @@ def reciprocal(values: Floats) -> Floats:
     return inverse
 
 
+def row_shares(amounts: Floats) -> Floats:
+    """Scale each row to sum 1; zeros stay zeros."""
+    return amounts * reciprocal(amounts.sum(axis=1))[:, None]
+
+
 def uniform(size: int) -> Floats:
     """Return equal shares that sum to 1."""
     return np.full(size, 1 / max(size, 1))

@@ -63,10 +63,10 @@ def _print_holdings(collection: Collection, report: CrawlReport) -> None:
 
 def _tour(collection: Collection, query: str) -> None:
     heading("Subjects: what the pages are about, who is cited on each, and who cites (hubs)")
-    show(collection.topics(n=_MOST_TOPICS, size=3), "table", print_topics)
+    print_topics(collection.topics(n=_MOST_TOPICS, size=3))
     if collection.status().trend_unit == "year":
         heading("How the subjects have changed")
-        show(collection.topics(over="year"), "table", print_trends)
+        print_trends(collection.topics(over="year"))
     if not query:
         return
     heading(f"A search for “{query}”")
@@ -83,7 +83,7 @@ def _print_next_steps(collection: Collection, query: str, more_pages: int) -> No
     steps = {
         "serve": "search and explore in a browser",
         f"compare {words}": "every ranking method, side by side",
-        f"topics {words}": "the topics that the words belong to",
+        f"topics {words}": "who leads and who is cited on these words",
         f"search {words} --hubs": "the best lists of links",
         "rank": "the pages with the highest PageRank",
         "changes": "the pages and links that have changed",

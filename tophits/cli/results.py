@@ -95,6 +95,7 @@ def _snippet_lines(result: Result) -> Iterator[str]:
 
 def _reasons(why: Explanation) -> Iterator[tuple[str, str]]:
     yield "signals", ", ".join(f"{name} {value:.3g}" for name, value in why.signals.items())
+    yield from why.topics.items()
     for word, fields in why.terms.items():
         yield "word", f"{word}: " + ", ".join(f"{name} {v:.2f}" for name, v in fields.items())
     for anchor in why.anchors:

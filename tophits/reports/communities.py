@@ -9,8 +9,9 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from tophits.analysis.graphs.communities import communities
+from tophits.analysis.vectors import shares
 from tophits.common.answers import Listing
-from tophits.common.arrays import Array, paired
+from tophits.common.arrays import Array, best_first, paired
 from tophits.common.errors import UsageError
 from tophits.common.escaping import valid_text
 from tophits.config.fields import choice
@@ -21,22 +22,23 @@ from tophits.index.links.nodes import NodeState
 from tophits.index.links.ranks import unweighted
 from tophits.index.reader import Index
 from tophits.index.topics.counts import wordings
+from tophits.index.topics.subjects.splitting import senses
 from tophits.languages.words import whole_words
 from tophits.reports.scores import NodeScore, TermScore, leading, leading_nodes
-from tophits.reports.senses import find_senses
 from tophits.reports.topics import members
 from tophits.search.baseset import base_set_of
 from tophits.search.neighbourhood import with_relevance
 from tophits.search.query import parse
-from tophits.search.spelling import interpret
+from tophits.search.scoring import text_scores
+from tophits.search.spelling import interpret, read_query
 
 COMMUNITY_METHODS = ("senses", "svd", "removal")
 _DESCRIBED_AUTHORITIES = 30
-_SEVERAL_HOSTS = 3
+_SEVERAL_HOSTS, _PAGES_OF_A_SENSE = 3, 3
 # A community, or a member of one, with less than this share of the best is not listed.
 _FAINT = 0.01
 _NO_MATCH = "No page matches the query."
-_NO_SENSES = "The pages that match are too few, or too little linked, to tell senses apart."
+_NO_SENSES = "The pages that match are too few to tell senses apart."
 
 
 @dataclass(frozen=True)
@@ -113,22 +115,26 @@ def find_communities(
 def _by_senses(
     index: Index, query: str, settings: SearchSettings, count: int, size: int | None
 ) -> Communities:
-    # Pages of one site on one sense link to each other, and often nothing else links to them.
-    base = base_set_of(index, query, replace(settings, between_hosts=False))
-    senses = find_senses(index, base, _stems(index, query))[:count]
-    listed = [
-        Community(
-            number,
-            sense.share,
-            _leading_terms(sense.terms, size),
-            *(
-                _members(index, "page", base.nodes, role, size)
-                for role in (sense.authorities, sense.hubs)
-            ),
-        )
-        for number, sense in enumerate(senses, 1)
-    ]
-    notes = [] if senses else [_NO_SENSES if len(base.nodes) else _NO_MATCH]
+    matched = text_scores(read_query(index, query))
+    best = best_first(matched.scores, settings.root_size)
+    model, listed = senses(index, matched.nodes[best]), list[Community]()
+    if model:
+        main_topic = model.members.topics[matched.nodes[best], 0] + 1
+        parts = np.bincount(main_topic, shares(matched.scores[best]), model.factors.rank + 1)[1:]
+        is_sense = np.bincount(main_topic, minlength=len(parts) + 1)[1:] >= _PAGES_OF_A_SENSE
+        asked = _stems(index, query)
+        for at in leading(parts * is_sense, count).tolist():
+            weights = zip(
+                model.keys, model.labels, model.factors.terms[:, at].tolist(), strict=True
+            )
+            terms = {label: weight for key, label, weight in weights if weight and key not in asked}
+            authorities, hubs = (
+                _members(index, "page", np.arange(index.size()), role[:, at], size)
+                for role in (model.factors.authorities, model.factors.hubs)
+            )
+            words = _leading_terms(terms, size)
+            listed.append(Community(len(listed) + 1, float(parts[at]), words, authorities, hubs))
+    notes = [] if listed else [_NO_SENSES if len(best) else _NO_MATCH]
     return Communities(valid_text(query), "senses", "page", listed, (*index.notes, *notes))
 
 

@@ -18,10 +18,12 @@ from tophits.config.index import IndexSettings, Level
 from tophits.index.links.graph import endorsed, folded, page_graph
 from tophits.index.links.nodes import Nodes
 from tophits.index.reader import Index
-from tophits.index.topics.fitting import fit_topics
+from tophits.index.topics.anchor_topics import fit_anchor_topics
+from tophits.index.topics.fitting import fit_subjects
 from tophits.index.topics.model import TopicModel
-from tophits.index.topics.page_terms import PageTerms, page_terms
 from tophits.index.topics.stored import stored_topics
+from tophits.index.topics.subjects.languages import original_pages
+from tophits.index.topics.subjects.page_links import content_graph
 from tophits.index.topics.tensor import link_tensor
 from tophits.store.crawled import LinkRows
 
@@ -66,8 +68,7 @@ def stability(index: Index, drop: float, trials: int, seed: int, report: OnProgr
     level = stored.facts.level
     settings = replace(IndexSettings(**index.fact("settings")), level=level)
     links = endorsed(index.links_between(0, len(nodes)))
-    text = page_terms(index) if stored.are_subjects else None
-    whole, leaders = _refitted(index, text, links, settings), _leaders(links, nodes, level)
+    whole, leaders = _refitted(index, links, settings), _leaders(links, nodes, level)
     labels, count = whole.names, whole.factors.rank
     similarity, stayed = np.zeros(count), np.zeros(leaders.shape)
     random = np.random.default_rng(seed)
@@ -75,9 +76,12 @@ def stability(index: Index, drop: float, trials: int, seed: int, report: OnProgr
         report(Progress("Refitting", trial, trials))
         left = links._replace(repeats=random.binomial(links.repeats, 1 - drop))
         left = left.take(left.repeats > 0)
-        some_text = text and _muted(text, drop, random)
-        part = _refitted(index, some_text, left, replace(settings, topics=count or None))
-        for match in match_factors(whole.factors, _over_terms(part.factors, part.keys, whole.keys)):
+        muted = np.zeros(len(nodes), bool)
+        if stored.are_subjects:
+            pages = original_pages(index)
+            muted[random.permutation(pages)[: int(drop * len(pages))]] = True
+        part = _refitted(index, left, replace(settings, topics=count or None), muted)
+        for match in match_factors(_comparable(whole, whole.keys), _comparable(part, whole.keys)):
             similarity[match.first] += match.similarity / trials
         now = _leaders(left, nodes, level)
         stayed += [np.isin(before, after) for before, after in zip(leaders, now, strict=True)]
@@ -89,17 +93,28 @@ def stability(index: Index, drop: float, trials: int, seed: int, report: OnProgr
 
 
 def _refitted(
-    index: Index, text: PageTerms | None, links: LinkRows, settings: IndexSettings
+    index: Index, links: LinkRows, settings: IndexSettings, muted: Array | None = None
 ) -> TopicModel:
-    anchors = link_tensor(index.connection, index.nodes(), links, settings)
-    return fit_topics(index, text, anchors, LOCAL.partitioned([links]), settings)
+    model, parts = None, LOCAL.partitioned([links])
+    if stored_topics(index).are_subjects:
+        graph = content_graph(index, page_graph(links, index.size()))
+        model = fit_subjects(index, parts, settings, graph=graph, muted=muted)
+    if model:
+        return model
+    return fit_anchor_topics(
+        index, link_tensor(index.connection, index.nodes(), parts, settings), settings
+    )
 
 
-def _muted(text: PageTerms, drop: float, random: np.random.Generator) -> PageTerms:
-    """Give a share of the pages no weight: they still join topics, but shape none."""
-    weights = text.weights.copy()
-    weights[random.permutation(len(weights))[: int(drop * len(weights))]] = 0
-    return replace(text, weights=weights)
+def _comparable(model: TopicModel, keys: list[str]) -> Factors:
+    """Return factors over these terms. A subject's leading nodes take the place of its hubs.
+
+    Hubs follow from the authorities, and a subject may have none.
+    """
+    factors, place = model.factors, {key: at for at, key in enumerate(model.keys)}
+    padded = np.vstack([factors.terms, np.zeros((1, factors.rank))])  # for the terms it never saw
+    hubs = factors.hubs if model.leading is None else model.leading
+    return replace(factors, hubs=hubs, terms=padded[[place.get(key, -1) for key in keys]])
 
 
 def _leaders(links: LinkRows, nodes: Nodes, level: Level) -> Array:
@@ -109,13 +124,6 @@ def _leaders(links: LinkRows, nodes: Nodes, level: Level) -> Array:
     return np.array(
         [best_first(s, _TOP) for s in (pagerank(graph).scores, hits(graph).authorities)]
     )
-
-
-def _over_terms(factors: Factors, own: list[str], wanted: list[str]) -> Factors:
-    """Renumber the term mode; a term that the factors never saw scores 0."""
-    place = {key: at for at, key in enumerate(own)}
-    padded = np.vstack([factors.terms, np.zeros((1, factors.rank))])
-    return replace(factors, terms=padded[[place.get(key, -1) for key in wanted]])
 
 
 def _survivals(names: list[str], values: Array) -> list[Survival]:

@@ -44,7 +44,7 @@ class MapNode:
 
 @dataclass(frozen=True)
 class MapTopic:
-    """A topic, its size, its leading authorities, and its pages by their value of the map's tag."""
+    """A topic, its size, its first nodes, and its pages by their value of the map's tag."""
 
     number: int
     name: str
@@ -52,6 +52,7 @@ class MapTopic:
     sites: int
     authorities: list[NodeScore]
     tags: dict[str, int]
+    leading: list[NodeScore]
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,7 @@ class TopicMap(Report):
 
 
 def topic_map(index: Index, count: int | None, topic: int | None, colour: str | None) -> TopicMap:
-    """Return the `count` best nodes of all, or the best authorities and hubs of one topic."""
+    """Return the `count` best nodes of all, or the best of one topic's lists."""
     stored = stored_topics(index)
     level = stored.facts.level
     ranks, parts = index.array(f"{level}.pagerank"), _parts(stored, index.size(level))
@@ -88,9 +89,7 @@ def topic_map(index: Index, count: int | None, topic: int | None, colour: str | 
         check_topic(stored, topic)
         # By the better role and not the sum, or many middling members would crowd out the leaders.
         only = np.eye(len(stored.names))[topic - 1]
-        own = np.maximum(
-            *(role.blended(only, len(ranks)) for role in (stored.authorities, stored.hubs))
-        )
+        own = np.max([role.blended(only, len(ranks)) for role in stored.roles], axis=0)
         own *= own >= _FAINT * own.max()
         chosen, total = np.sort(leading(own, count)), len(leading(own, None))
         chosen = chosen[best_first(ranks[chosen])]
@@ -124,12 +123,11 @@ def links_among(matrix: csr_array, chosen: Array) -> list[Link]:
 
 
 def _parts(stored: StoredTopics, size: int) -> csr_array:
-    """Return each node's score as an authority plus that as a hub, with a column for each topic."""
-    authorities, hubs = (
+    """Return each node's scores in a topic's lists added up, with a column for each topic."""
+    return sum(
         csr_array((role.value.clip(0), (role.index, role.topic)), shape=(size, len(stored.names)))
-        for role in (stored.authorities, stored.hubs)
+        for role in stored.roles
     )
-    return authorities + hubs
 
 
 def _main_topics(
@@ -162,8 +160,11 @@ def _map_topic(index: Index, stored: StoredTopics, at: int, values: list[str | N
         if (value := values[site]) is not None:
             tags[value] = tags.get(value, 0) + count
     facts = stored.facts
-    leaders = leading_nodes(index, facts.level, *stored.authorities.of(at), _LEADERS)
-    return MapTopic(at + 1, stored.names[at], facts.pages[at], facts.sites[at], leaders, tags)
+    cited, about = (
+        leading_nodes(index, facts.level, *role.of(at), _LEADERS)
+        for role in (stored.authorities, stored.leading)
+    )
+    return MapTopic(at + 1, stored.names[at], facts.pages[at], facts.sites[at], cited, tags, about)
 
 
 def _topic_links(index: Index, stored: StoredTopics) -> list[Link]:

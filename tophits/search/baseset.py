@@ -63,6 +63,7 @@ class RoleRelevance(NamedTuple):
 class BaseSet:
     """Ascending nodes, and their links as weighed for authorities and for hubs."""
 
+    index: Index
     nodes: Array
     in_root: Array
     text: Array  # each node's text score, the best being 1
@@ -98,7 +99,7 @@ def base_set(matches: Matches, text: Scored, settings: SearchSettings) -> BaseSe
         relevance = _relevance(own, borrowed, index.array("page.depth")[nodes])
     in_root = np.zeros(len(nodes), bool)
     in_root[nodes.searchsorted(root)] = True
-    return BaseSet(nodes, in_root, scores, relevance, *pair, notes)
+    return BaseSet(index, nodes, in_root, scores, relevance, *pair, notes)
 
 
 def base_set_of(index: Index, query: str, settings: SearchSettings) -> BaseSet:

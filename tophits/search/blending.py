@@ -1,5 +1,7 @@
 """Answering a query from the topics."""
 
+from functools import partial
+
 import numpy as np
 
 from tophits.common.arrays import Array, best_first, paired, places_of, run_starts, unpaired
@@ -7,18 +9,20 @@ from tophits.common.formatting import counted
 from tophits.config.index import Level
 from tophits.index.links.nodes import NodeState
 from tophits.index.reader import Index
+from tophits.index.topics.citing import citations_to
 from tophits.index.topics.stored import stored_topics
 from tophits.index.tucker_query import tucker_parts
 from tophits.search.authority import site_relevance
 from tophits.search.matching import Matches
 from tophits.search.scores import Scored, leading, relative
 from tophits.search.subject_standing import SubjectStanding
+from tophits.store.crawled import LinkRows
 
 NO_TOPIC = "The query's words are in no topic; `tophits search --method best` finds them anywhere."
 _RAREST = 2
 _WEAK = 0.05
 # So many of the best matches say which subjects a query is about, by their scores to this power.
-_VOTERS, _SAY = 2000, 6
+_VOTERS, _SAY = 2000, 3
 _LEAST_SHARE = 0.01
 # A result is its standing in the subjects times these, each to its power: its text score, its depth
 # in its site, and its place among the results from that site.
@@ -57,7 +61,20 @@ def blended_scores(matches: Matches, *, hubs: bool, itemised: bool) -> Scored:
     else:
         scored = _factor_scores(matches, weights, hubs=hubs)
     scored.notes += weak_match(matches, weights) if len(scored.nodes) else [NO_TOPIC]
+    scored.topics = {f"topic {number}": name for number, name in enumerate(topics.names, 1)}
+    scored.votes = partial(_votes, matches.index, weights * (not hubs))
     return scored
+
+
+def _votes(index: Index, weights: Array, page: int) -> tuple[LinkRows, Array]:
+    """Return the citations of a page, each weighed by its source's part in these topics."""
+    topics = stored_topics(index)
+    links = citations_to(index, topics.facts.level, np.array([page]))
+    parts = np.zeros(len(links.source))
+    for topic in places_of(weights > _LEAST_SHARE * weights.max()).tolist():
+        if topic not in topics.facts.uncited:
+            parts += weights[topic] * topics.parts_in(topic, links.source)
+    return links, parts
 
 
 def _subject_shares(matches: Matches) -> Array:

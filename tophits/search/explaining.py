@@ -22,20 +22,27 @@ _FIELD_NAMES = [field.name.lower().replace("_", " ") for field in TextField]
 def explain(matches: Matches, scored: Scored, place: int) -> Explanation:
     """Return the evidence, with the anchors and linking pages that hold the query's words first."""
     index, node = matches.index, int(scored.nodes[place])
-    links = index.links_to(np.array([node]))
-    links = links.take((links.flags & UNENDORSED == 0) & (links.source != node))
+    if scored.votes:
+        links, weights = scored.votes(node)
+    else:
+        links = index.links_to(np.array([node]))
+        weights = index.array("page.pagerank")[links.source]
+    counts = (weights > 0) & (links.flags & UNENDORSED == 0) & (links.source != node)
+    links, weights = links.take(counts), weights[counts]
     telling = np.zeros(len(links.anchor))
     for word in {word for clause in matches.idf for word in clause}:
         telling += np.isin(links.anchor, matches.term(word).anchors())
-    order = best_first(telling + index.array("page.pagerank")[links.source])
+    order = best_first(telling + weights / (1 + weights))
     sources = list(dict.fromkeys(links.source[order].tolist()))
     relevant = anchors_of(index, links.take(telling > 0), _SHOWN)
+    signals = {name: float(row[place]) for name, row in scored.signals.items() if row[place]}
     return Explanation(
-        signals={name: float(row[place]) for name, row in scored.signals.items() if row[place]},
+        signals=signals,
         terms=_terms(matches, node),
         anchors=relevant + anchors_of(index, links.take(telling == 0), _SHOWN - len(relevant)),
         linked_from=index.names(np.array(sources[:_SHOWN], int)),
         in_links=len(sources),
+        topics={signal: name for signal, name in scored.topics.items() if signal in signals},
     )
 
 

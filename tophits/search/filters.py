@@ -21,7 +21,7 @@ def chosen_pages(index: Index, within: int | str | None, tags: Sequence[str]) ->
     """Say which pages have this main topic and these tags; None if neither is asked for."""
     masks = [tagged(index, tags, "page")] if tags else []
     if within is not None:
-        masks.append(stored_topics(index).main_topic == _topic_of(index, within))
+        masks.append(stored_topics(index).main_topic == topic_of(index, within))
     return np.logical_and.reduce(masks) if masks else None
 
 
@@ -57,7 +57,7 @@ def stored_languages(index: Index) -> Array:
     return index.cached("stored pages' languages", read)
 
 
-def _topic_of(index: Index, within: int | str) -> int:
+def topic_of(index: Index, within: int | str) -> int:
     """Return the topic, counted from 0, that a number, a name or a part of one name stands for."""
     names = stored_topics(index).names
     typed = valid_text(str(within)).strip().casefold()

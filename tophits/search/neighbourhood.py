@@ -1,15 +1,18 @@
 """Ranking a query's base set: HITS, SALSA, randomised HITS and degrees."""
 
+from functools import partial
+
 import numpy as np
 from scipy.sparse import csr_array, diags_array
 
 from tophits.analysis.graphs.hits import Hits, hits
 from tophits.analysis.graphs.salsa import randomised_hits, salsa
 from tophits.analysis.vectors import shares
-from tophits.common.arrays import Array, best_first, places_of
+from tophits.common.arrays import Array, best_first, locate, places_of
 from tophits.common.formatting import iteration_notes
 from tophits.search.baseset import BaseSet, RoleRelevance
 from tophits.search.scoring import Scored, relative
+from tophits.store.crawled import LinkRows
 
 # Each page votes for itself with this weight, so that a relevant page needs no link to be listed.
 _OWN_VOTE = 0.04
@@ -21,6 +24,7 @@ def rank_base_set(base: BaseSet, method: str, *, hubs: bool) -> Scored:
     links = base.hub_links if hubs else base.authority_links
     weights = links.sum(axis=1 if hubs else 0)
     notes: list[str] = []
+    voters = np.ones(len(weights))
     if base.relevance is not None and method != "hits" and not hubs:
         links = csr_array(links + diags_array(np.full(len(weights), _OWN_VOTE)))
     if method == "indegree":
@@ -28,6 +32,7 @@ def rank_base_set(base: BaseSet, method: str, *, hubs: bool) -> Scored:
     else:
         found = _hits(base) if method == "hits" else _walk(base, links, method)
         scores = found.hubs if hubs else found.authorities
+        voters = found.hubs
         notes = iteration_notes(found.steps, converged=found.converged, unique=found.unique)
     if base.relevance is not None and method != "hits":
         scores = scores * (base.relevance.hubs if hubs else base.relevance.authorities)
@@ -35,7 +40,16 @@ def rank_base_set(base: BaseSet, method: str, *, hubs: bool) -> Scored:
     matched = places_of(base.text > 0)
     order = np.concatenate([matched[best_first(base.text[matched])], places_of(base.text <= 0)])
     signals = {"relevance": base.text[order], "weight of links": weights[order]}
-    return Scored(base.nodes[order], scores[order], signals, [*base.notes, *notes])
+    votes = partial(_votes, base, voters * (not hubs))  # no link to a hub adds to its score
+    return Scored(base.nodes[order], scores[order], signals, [*base.notes, *notes], votes)
+
+
+def _votes(base: BaseSet, voters: Array, node: int) -> tuple[LinkRows, Array]:
+    """Return the links to a page, each with its weight in the base set times its source's score."""
+    links = base.index.links_to(np.array([node]))
+    weights = voters * base.authority_links[:, [base.nodes.searchsorted(node)]].toarray()[:, 0]
+    at, in_base_set = locate(base.nodes, links.source)
+    return links, weights[at] * in_base_set
 
 
 def with_relevance(base: BaseSet, links: csr_array) -> csr_array:

@@ -22,6 +22,8 @@ class Explanation:
 
     In `best`, `text` and `tophits`, `signals` sum to the score; elsewhere they are what it was
     computed from. `terms` gives the part of the text score that each word earned in each field.
+    The anchors and `in_links` are of links that count in the method. `topics` names the signals
+    that are topics.
     """
 
     signals: dict[str, float]
@@ -29,6 +31,7 @@ class Explanation:
     anchors: list[Anchor]
     linked_from: list[str]
     in_links: int
+    topics: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,12 @@
 """Scored nodes, and the signals that account for their scores."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from tophits.common.arrays import Array, distinct, places_of
+from tophits.store.crawled import LinkRows
 
 # With fewer entries than this share of the nodes, sorting them is quicker than scanning every node.
 _SPARSE = 0.06
@@ -12,16 +14,22 @@ _SPARSE = 0.06
 
 @dataclass
 class Scored:
-    """Nodes and their scores, which tie in this order. `signals` sum to them or made them."""
+    """Nodes and their scores, which tie in this order. `signals` sum to them or made them.
+
+    Where only some links count, `votes` gives those that a node's score rests on, with weights.
+    `topics` names the signals that are topics.
+    """
 
     nodes: Array
     scores: Array
     signals: dict[str, Array]
     notes: list[str] = field(default_factory=list)
+    votes: Callable[[int], tuple[LinkRows, Array]] | None = None
+    topics: dict[str, str] = field(default_factory=dict)
 
     def only(self, keep: Array) -> "Scored":
         signals = {name: values[keep] for name, values in self.signals.items()}
-        return Scored(self.nodes[keep], self.scores[keep], signals, self.notes)
+        return replace(self, nodes=self.nodes[keep], scores=self.scores[keep], signals=signals)
 
 
 class ScoreSheet:

@@ -4,41 +4,45 @@ from itertools import pairwise
 
 import numpy as np
 
-from tophits.common.arrays import Array
+from tophits.common.arrays import Array, paired, unpaired
 from tophits.index.reader import Index
 from tophits.index.topics.stored import SparseFactors, stored_topics
 
 # A standing is the product of the page's score and its group's, each to its power.
-_PAGE, _GROUP = 0.1, 0.4
+_PAGE, _GROUP = 0.1, 0.2
 # Added to a score, of which a subject's best is 1, so that a good match outside it is a result.
 _NO_SCORE = 0.01
 
 
 class _Gains:
-    """Each node's score in each subject to a power, kept as its gain over having no score."""
+    """Each node's summed scores in each subject to a power, kept as the gain over having none."""
 
-    def __init__(self, factors: SparseFactors, power: float, size: int) -> None:
-        self.node, self.topic, self._size = factors.index.astype(np.intp), factors.topic, size
-        best = np.full(self.topic.max(initial=0) + 1, np.finfo(float).tiny)
-        np.maximum.at(best, self.topic, factors.value)
+    def __init__(self, roles: list[SparseFactors], power: float, size: int) -> None:
+        keys = np.concatenate([paired(role.topic, role.index) for role in roles])
+        keys, place = np.unique(keys, return_inverse=True)
+        values = np.bincount(place, np.concatenate([role.value for role in roles]))
+        self.topic, self.node = (column.astype(np.intp) for column in unpaired(keys))
+        best, self._size = np.full(self.topic.max(initial=0) + 1, np.finfo(float).tiny), size
+        np.maximum.at(best, self.topic, values)
         self.least: float = _NO_SCORE**power
-        self.gain = (factors.value / best.take(self.topic) + _NO_SCORE) ** power - self.least
+        self.gain = (values / best.take(self.topic) + _NO_SCORE) ** power - self.least
 
     def blended(self, shares: Array) -> Array:
         return np.bincount(self.node, self.gain * shares.take(self.topic), self._size)
 
 
 class SubjectStanding:
-    """The standings of pages as authorities, or as `hubs`."""
+    """The standings of pages as leading or cited, or else as `hubs`."""
 
     def __init__(self, index: Index, hubs: bool) -> None:
         topics = stored_topics(index)
         level, count = topics.facts.level, len(topics.names)
-        own = topics.page_hubs if hubs else topics.page_authorities
+        roles = [topics.hubs] if hubs else [topics.leading, topics.authorities]
+        own = roles if level == "page" else [topics.page_hubs if hubs else topics.page_authorities]
         self._pages = pages = _Gains(own, _PAGE, index.size())
         # Where the topics are of pages, a group's score counts for nothing.
         power = 0 if level == "page" else _GROUP
-        self._groups = _Gains(topics.hubs if hubs else topics.authorities, power, index.size(level))
+        self._groups = _Gains(roles, power, index.size(level))
         self._group_of = index.groups(level)
         self._original = index.array("page.original")
         for topic, (start, stop) in enumerate(pairwise(pages.topic.searchsorted(range(count + 1)))):

@@ -114,12 +114,15 @@ def words_by_language(connection: sqlite3.Connection) -> dict[str, int]:
     return dict(connection.execute("SELECT language, sum(count) FROM index_words GROUP BY 1"))
 
 
-def commonest_words(connection: sqlite3.Connection) -> dict[int, tuple[str, str]]:
-    """Return the commonest word and the language of each term that occurs more than once."""
+def commonest_words(
+    connection: sqlite3.Connection, wanted: list[int]
+) -> dict[int, tuple[str, str]]:
+    """Return the commonest word and the language of each of these terms."""
     terms, words, languages = connection.execute(
         "SELECT json_group_array(term), json_group_array(word), json_group_array(language)"
         f" FROM (SELECT term, {_WRITTEN} AS word, language, max(count) FROM index_words"
-        " GROUP BY term HAVING sum(count) > 1 ORDER BY term)"
+        " WHERE term IN (SELECT value FROM json_each(?)) GROUP BY term ORDER BY term)",
+        (json.dumps(wanted),),
     ).fetchone()
     found = zip(json.loads(words), json.loads(languages), strict=True)
     return dict(zip(json.loads(terms), found, strict=True))

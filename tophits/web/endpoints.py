@@ -77,7 +77,7 @@ _ANY_QUERY = replace(_QUERY, required=False)
 _HUBS = Parameter("hubs", "List hubs and not authorities.", bool)
 _LEVEL = Parameter("level", "What the nodes are.", choices=LEVELS)
 _NODE = Parameter("url", "A page's URL, or a host's name.", required=True)
-_SIZE = _count("terms, authorities and hubs in each", 10, 100, "size")
+_SIZE = _count("terms and nodes in each list", 10, 100, "size")
 
 SEARCH = Endpoint(
     "search",
@@ -118,16 +118,18 @@ GRAPH = Endpoint(
 )
 TOPICS = Endpoint(
     "topics",
-    "All topics, or the best for a query or a host.",
+    "All topics, the best for a query or a host, or the subtopics of one.",
     Collection.topics,
     Topics,
     (
         _ANY_QUERY,
         Parameter("host", "List the topics that this host takes part in."),
         Parameter("over", "Add each topic's strength in each period.", choices=("year", "month")),
+        Parameter("within", "Split the topic with this number or name into subtopics."),
         _count("topics; all if left out", None, MOST_ROWS),
         _SIZE,
     ),
+    slow=True,
 )
 MAP = Endpoint(
     "map",

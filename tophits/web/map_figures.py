@@ -12,6 +12,8 @@ from tophits.web.names import colour, link, short_name, topic_name
 
 #: The most nodes that are drawn as a graph, and the most topics that are drawn as bubbles.
 MOST_NODES, MOST_BUBBLES = 70, 60
+# A bubble shows no scores, so it names no node with less than this share of the best.
+_FAINT = 0.15
 
 
 def bubble_figure(found: TopicMap) -> Figure:
@@ -56,7 +58,8 @@ def _subject(topic: MapTopic, styles: dict[str | None, str] | None) -> Subject:
         tip += "".join(f"; {value} {share:.0%}" for value, share in shares.items())
     style = colour(topic.number if styles is None else None)
     mark = Mark(topic_name(topic), tip, f"/topics/{topic.number}", topic.pages, style)
-    names = (short_name(n.node, n.title).removeprefix("www.") for n in topic.authorities)
+    leaders = (n for n in topic.leading if n.score >= _FAINT * topic.leading[0].score)
+    names = (short_name(n.node, n.title).removeprefix("www.") for n in leaders)
     return Subject(mark, list(names), counted(topic.pages, "page"), ring)
 
 

@@ -59,7 +59,7 @@ def topic_name(topic: Topic | MapTopic | Community) -> str:
     return ", ".join(terms or fallback) or f"Topic {topic.number}"
 
 
-def topic_query(topic: MapTopic) -> str:
+def topic_query(topic: Topic | MapTopic) -> str:
     """Return a query that stands for a topic: the first phrase of its name."""
     return topic.name.partition(",")[0]
 

@@ -41,7 +41,7 @@ def topics_page(request: Request) -> Response:
 
 
 def topic_page(request: Request) -> Response:
-    """Show one topic: its terms, authorities and hubs, and a page of its members."""
+    """Show one topic: its terms, its subtopics, its three lists, and a page of its members."""
     found = api.TOPICS.ask(request, size=_TOPIC_SIZE, over=api.STATUS.ask(request).trend_unit)
     topic = next((t for t in found if str(t.number) == request.path_params["number"]), None)
     if topic is None or topic.number > found.total:
@@ -50,7 +50,9 @@ def topic_page(request: Request) -> Response:
     drawn = api.MAP.ask(request, topic=topic.number, n=_TOPIC_SIZE)
     context = {
         "members": api.MEMBERS.ask(request, topic=topic.number, **asked),
+        "subtopics": api.TOPICS.ask(request, within=str(topic.number), size=_CARD_SIZE),
         "figure": topic_figure(drawn, topic),
+        "notes": drawn.notes,
         "linked": _linked_topics(drawn, topic.number),
     }
     return render(request, "topic", asked=asked, topic=topic, found=found, **context)

@@ -11,11 +11,11 @@ from tests.made import of_edges, of_pages, page, topical_web
 from tophits.common.partitions import LOCAL, Runner
 from tophits.config.index import IndexSettings
 from tophits.index.links.graph import endorsed
-from tophits.index.topics.folding import fold_in
-from tophits.index.topics.page_terms import heaviest_in_rows, page_terms
+from tophits.index.topics.fitting import fit_subjects
 from tophits.index.topics.stored import stored_topics
-from tophits.index.topics.subjects import fit_subjects
-from tophits.index.topics.tensor import link_tensor
+from tophits.index.topics.subjects.features import heaviest_in_rows
+from tophits.index.topics.subjects.folding import fold_in
+from tophits.index.topics.subjects.languages import original_pages
 
 PHRASES = {"queue": "message queue", "bread": "sourdough starter", "sky": "radio telescope"}
 WORDS = {
@@ -80,13 +80,11 @@ def test_planted_subjects_come_back_whole_and_named_by_their_phrase(web, request
         assert (topic.pages, topic.sites) == (20, 5 if web == "many_sites" else 1)
 
 
-def test_the_linked_host_leads_its_subject_and_one_that_all_link_to_does_not(many_sites):
+def test_the_linked_host_is_the_authority_and_one_that_all_link_to_is_not(many_sites):
     (topic, *_) = many_sites.topics("nebula")
-    hosts = [each.node for each in topic.authorities]
 
-    assert hosts[0] == "skya.example"
-    assert set(hosts[:5]) == {five_hosts_each("sky", n) for n in range(5)}
-    assert {each.node for each in topic.hubs[:4]} == set(hosts[1:5])
+    assert [each.node for each in topic.authorities if each.score > 0.1] == ["skya.example"]
+    assert {each.node for each in topic.hubs[:4]} == {f"sky{n}.example" for n in "bcde"}
 
 
 def test_on_one_site_the_authorities_are_pages(one_site):
@@ -102,6 +100,93 @@ def test_a_giant_site_takes_no_more_topics_than_it_has_subjects(tmp_path):
     collection = of_pages(tmp_path, planted(five_hosts_each) + giant, topics=3)
 
     assert sorted(topic.pages for topic in collection.topics()) == [20, 20, 620]
+
+
+def test_where_sites_have_many_subjects_their_own_names_make_no_topic(tmp_path):
+    draw, pages = random.Random(2), []
+    for n in range(180):
+        place, subject = "abcdefghijkl"[n % 12] * 3, draw.choice(list(WORDS))
+        own = f"The {place}ton university in {place}ville, at the {place}by hall. " * 2
+        url = f"https://{draw.choice(['www', 'lib'])}.{place}.example/p?about=/{subject}/{n}"
+        pages.append(
+            page(url, f"{prose(draw, subject)} {own}", [(f"https://www.{place}.example/", place)])
+        )
+    collection = of_pages(tmp_path, pages)
+    held = [
+        Counter(m.node.split("/")[4] for m in collection.members(topic.number, n=0))
+        for topic in collection.topics()
+    ]
+
+    assert sum(max(subjects.values()) for subjects in held) >= 175
+    assert not any("ton" in topic.name or "ville" in topic.name for topic in collection.topics())
+
+
+def test_where_a_few_sites_are_subjects_their_own_words_name_them(tmp_path):
+    collection = of_pages(tmp_path, planted(lambda subject, _: f"{subject}.example"), topics=3)
+
+    assert {topic.name.partition(",")[0] for topic in collection.topics()} == set(PHRASES.values())
+
+
+def test_words_with_digits_are_terms_and_names(tmp_path):
+    names = {
+        "H5N1": "flu birds",
+        "G20": "summit leaders",
+        "COP26": "climate pledge",
+        "5G": "masts phones",
+    }
+    pages = [
+        page(
+            f"https://one.example/{at}{n}",
+            f"News on the {name}, and more of the {name}, in 2021: {words}.",
+        )
+        for at, (name, words) in enumerate(names.items())
+        for n in range(8)
+    ]
+    topics = of_pages(tmp_path, pages, topics=4).topics()
+
+    assert {topic.terms[0].term for topic in topics} == {name.lower() for name in names}
+    assert {topic.name.partition(",")[0] for topic in topics} == set(names)
+
+
+def filler(kind, n, draw):
+    """Return the title and the text of a page that is about nothing."""
+    if kind == "moved":
+        return "", f"Document moved. The document has moved to another address, number {n}."
+    if kind == "licence":
+        terms = "The software is provided without warranty, and the authors accept no liability"
+        return (
+            f"Terms of {'xyz'[n % 3]}{chr(97 + n % 26) * 4}",
+            f"{terms} for the damages. Copyright {n}.",
+        )
+    fixes = draw.sample(["typo", "crash", "leak", "regression", "warning", "glitch"], 3)
+    return f"Changelog 1.{n}", " ".join(f"This release has fixed the {fix} bug." for fix in fixes)
+
+
+@pytest.mark.parametrize(
+    "site_of", [five_hosts_each, lambda *_: "one.example"], ids=["many", "one"]
+)
+@pytest.mark.parametrize("kind", ["moved", "licence", "changelog"])
+def test_notices_licences_and_changelogs_come_last_and_name_no_subject(tmp_path, kind, site_of):
+    draw, pages = random.Random(3), planted(site_of)
+    for n in range(60):
+        title, text = filler(kind, n, draw)
+        pages.append(page(f"https://{site_of(list(WORDS)[n % 3], n)}/x{n}", text, title=title))
+    first = of_pages(tmp_path, pages).topics()[:3]
+    own_words = set(" ".join([*WORDS.values(), *PHRASES.values()]).split())
+
+    assert {topic.name.partition(",")[0] for topic in first} == set(PHRASES.values())
+    assert all(set(topic.name.replace(",", "").split()) <= own_words for topic in first)
+
+
+def test_a_name_is_on_many_of_the_topics_pages(tmp_path):
+    pages = planted(lambda *_: "one.example", pages=60)
+    for each in pages[:6]:
+        each["title"] = "The quorum"
+        each["text"] += " It is all about the quorum and about the broker." * 5
+    (topic, *_) = of_pages(tmp_path, pages, topics=3).topics("broker", size=0)
+
+    assert "quorum" in [term.term for term in topic.terms]
+    assert "quorum" not in topic.name
 
 
 def test_links_place_a_page_whose_words_say_nothing(tmp_path):
@@ -146,7 +231,7 @@ def test_weak_matches_say_why(tmp_path):
 @pytest.mark.parametrize(
     ("texts", "name"),
     [
-        (["Wir sprechen über die {0} Küche und die {1} {2}.", "Käse Brötchen Würste"], "Käse"),
+        (["Wir sprechen über die {0} Küche und die {1} {2}.", "Käse Brötchen Würste"], "Würste"),
         (["これは{0}と{1}の{2}についてのページです。", "望遠鏡 彗星 カメラ"], "望遠鏡"),
     ],
     ids=["german", "japanese"],
@@ -210,15 +295,14 @@ def test_clear_subjects_are_stable_and_perfectly_so_with_nothing_dropped(many_si
 
 def test_partitions_give_the_same_subjects_and_folding_agrees_with_the_fit(many_sites):
     with many_sites._readers.index() as index:
-        links, text = endorsed(index.links_between(0, index.size())), page_terms(index)
-        anchors = link_tensor(index.connection, index.nodes(), links, IndexSettings())
+        links, pages = endorsed(index.links_between(0, index.size())), original_pages(index)
         cut = [links.take(links.target // 10 == at) for at in range(index.size() // 10 + 1)]
         one, several = (
-            fit_subjects(index, text, anchors, parts, None)
+            fit_subjects(index, parts, IndexSettings())
             for parts in (LOCAL.partitioned([links]), Runner(partition_size=50).partitioned(cut))
         )
-        folded = fold_in(index, index, text.pages).topics[:, 0]
-        assert folded.tolist() == stored_topics(index).main_topic[text.pages].tolist()
+        folded = fold_in(index, index, pages).topics[:, 0]
+        assert folded.tolist() == stored_topics(index).main_topic[pages].tolist()
 
     assert one.names == several.names
     for ours, theirs in zip(one.factors.matrices, several.factors.matrices, strict=True):

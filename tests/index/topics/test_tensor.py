@@ -31,6 +31,11 @@ def leaders(topics):
         ("Click here", ["click"], []),
         ("https://www.otter.org/a/b.html", ["https", "www.otter.org", "b.html"], ["otter"]),
         ("mail bob@otter.co.uk", ["mail", "bob", "otter.co.uk"], ["mail", "otter"]),
+        ("Home Office", ["home", "office"], ["home", "office"]),
+        ("net zero, back pain", ["net", "zero", "back", "pain"], ["net", "zero", "back", "pain"]),
+        ("Next: otters, home page", ["next", "otters", "home", "page"], ["otters"]),
+        ("H5N1 at G20 5G", ["h5n1", "g20", "5g"], ["h5n1", "g20", "5g"]),
+        ("COP26, 30ml, 2nd, page2", ["cop26", "30ml", "2nd", "page2"], ["cop26"]),
         ("fix 3f9a2c1 in sqlite3", ["fix", "3f9a2c1", "sqlite3"], ["fix", "sqlite3"]),
     ],
 )

@@ -12,10 +12,10 @@ from tophits.index.links.nodes import NodeState
 from tophits.index.reader import Index
 from tophits.index.reuse.changed_nodes import former_nodes, read_pages, stored_again
 from tophits.index.topics.entries import Entries, PartitionedTensor
-from tophits.index.topics.folding import fold_in
-from tophits.index.topics.model import Membership
+from tophits.index.topics.membership import Membership
 from tophits.index.topics.saving import topic_sizes
-from tophits.index.topics.stored import SparseFactors, TopicFacts
+from tophits.index.topics.stored import SUBJECTS, SparseFactors, TopicFacts
+from tophits.index.topics.subjects.folding import fold_in
 from tophits.store import index_tables
 from tophits.store.chunked_arrays import save_arrays
 
@@ -71,6 +71,8 @@ def _carry_factors(previous: Index, index: Index, level: Level, page: Array) -> 
     modes = {"hubs": (node, size), "authorities": (node, size)}
     if level != "page":
         modes |= {"page_hubs": (page, index.size()), "page_authorities": (page, index.size())}
+    if previous.fact("topics")["solver"] == SUBJECTS:
+        modes["leading"] = node, size
     if previous.fact("topics")["solver"] == "tucker":
         modes |= {"hub_basis": (node, size), "authority_basis": (node, size)}
         save_arrays(index.connection, {"topics.core": previous.array("topics.core")})

@@ -36,8 +36,13 @@ def url_text(url: str) -> str:
 
 def title_text(title: str) -> str:
     """Return a title, and on a second line the page's own name in "Caching | Example Docs"."""
-    name, *rest = _TITLE_BREAK.split(title, maxsplit=1)
-    return f"{title}\n{name}" if rest else title
+    name = own_title(title)
+    return title if name == title else f"{title}\n{name}"
+
+
+def own_title(title: str) -> str:
+    """Return a title without the site's name after it."""
+    return _TITLE_BREAK.split(title, maxsplit=1)[0]
 
 
 def documents(index: Index, nodes: Nodes, chosen: Array | None = None) -> Iterator[list[bytes]]:

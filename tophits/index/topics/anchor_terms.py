@@ -1,6 +1,8 @@
 """The terms of an anchor: as published, and with what says nothing taken out."""
 
 import re
+from functools import lru_cache, partial
+from itertools import groupby
 
 from tophits.common.urls import domain_of
 from tophits.languages.analyser import Analyser
@@ -17,8 +19,11 @@ _ADDRESS = re.compile(
     r"([\w.-]+)\S*",
     re.IGNORECASE,
 )
-# Numbers, versions (v2, 3rc1), and identifiers such as commit hashes.
-_CODE = re.compile(r"(?:v|rc|r)?\d+(?:(?:a|b|rc|x)\d*)?|.*\d{3}.*|(?=.*\d)[\da-f]{6,}")
+# Numbers, amounts (30ml), versions (v2, 3rc1) and identifiers such as hashes; not 5G or H5N1.
+_CODE = re.compile(
+    r"(?:v|rc|r)?\d+(?:(?:a|b|rc|x)\d*)?|\d\d.*|.*\d{5}.*|(?=.*\d)[\da-f]{6,}|(?:.*?\d\D+){3}.*"
+)
+_PUNCTUATION = re.compile(r"[.,:;|/()\[\]«»<>→←]| [-–—] ")
 _ADDRESS_WORD = re.compile(
     "https?|ftp|mailto|www|com|org|net|edu|gov|s?html|htm|php|aspx?|jsp|cgi|pdf|url"
 )
@@ -41,21 +46,34 @@ def telling_words(anchor: str, analyser: Analyser) -> list[str]:
     """Return the words that say what a link is about. An address counts as its owner's name."""
     if "." in anchor:
         anchor = _ADDRESS.sub(_owner, anchor)
-    return [word for word in whole_words(anchor) if _tells(word, analyser)]
+    found = []
+    for piece in _PUNCTUATION.split(anchor):
+        for tells, run in groupby(whole_words(piece), partial(_may_tell, analyser)):
+            found += _without_link_words(list(run), analyser) if tells else []
+    return found
+
+
+def is_code(word: str, analyser: Analyser) -> bool:
+    """Say whether a word is a number, an ordinal, a version or an identifier."""
+    if word.isalpha():
+        return False
+    letters = word.strip("0123456789")  # of 3rd, or of page2
+    is_numbering = letters in (analyser.ordinals if word[0].isdigit() else analyser.link_words)
+    return is_numbering or _CODE.fullmatch(word) is not None
 
 
 def _owner(address: re.Match[str]) -> str:
     return " " + domain_of(address[1].lower().strip(".")).partition(".")[0]
 
 
-def _tells(word: str, analyser: Analyser) -> bool:
+@lru_cache(maxsize=1 << 16)
+def _may_tell(analyser: Analyser, word: str) -> bool:
     if len(word) < 2 and not is_unspaced(word):
         return False
-    if (
-        word in analyser.link_words
-        or analyser.is_function_word(word)
-        or _ADDRESS_WORD.fullmatch(word)
-    ):
-        return False
-    is_ordinal = word[0].isdigit() and word.lstrip("0123456789") in analyser.ordinals
-    return word.isalpha() or not (is_ordinal or _CODE.fullmatch(word))
+    return not (analyser.is_function_word(word) or is_code(word, analyser))
+
+
+def _without_link_words(run: list[str], analyser: Analyser) -> list[str]:
+    """Drop words such as "home" and "back" from a run, unless one is in a name: "back pain"."""
+    kept = [w for w in run if not (w in analyser.link_words or _ADDRESS_WORD.fullmatch(w))]
+    return run if kept and len(run) == len(kept) + 1 else kept

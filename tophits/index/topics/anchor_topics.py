@@ -7,18 +7,19 @@ from scipy.sparse import csc_array
 
 from tophits.analysis.tensors.als import random_start, solve_als
 from tophits.analysis.tensors.contractions import TensorOperator
-from tophits.analysis.tensors.coupled import row_shares
 from tophits.analysis.tensors.factors import Factors
 from tophits.analysis.tensors.greedy import solve_greedy
 from tophits.analysis.tensors.model import CPModel
 from tophits.analysis.tensors.nonneg import solve_nonneg
 from tophits.analysis.tensors.tucker_topics import fit_tucker
+from tophits.analysis.vectors import row_shares
 from tophits.common.arrays import Array, best_first, run_starts
 from tophits.config.index import IndexSettings
 from tophits.index.links.nodes import NodeState
 from tophits.index.reader import Index
 from tophits.index.topics.entries import PartitionedTensor
-from tophits.index.topics.model import Membership, TopicModel
+from tophits.index.topics.membership import Membership
+from tophits.index.topics.model import TopicModel
 from tophits.index.topics.tensor import LinkTensor
 
 _PUBLISHED_TOPICS = 20
@@ -49,7 +50,7 @@ def fit_anchor_topics(index: Index, anchors: LinkTensor, settings: IndexSettings
     if level != "page":
         authorities, hubs = (_at_front_pages(index, anchors, m) for m in factors.matrices[1::-1])
     model = (factors, anchors.keys, anchors.labels, names, members, authorities, hubs)
-    return TopicModel(solver_of(settings), *model, tucker=tucker)
+    return TopicModel(solver_of(settings), anchors, *model, tucker=tucker)
 
 
 def solver_of(settings: IndexSettings) -> str:

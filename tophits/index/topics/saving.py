@@ -7,7 +7,7 @@ from scipy.sparse import csc_array
 
 from tophits.analysis.tensors.factors import sparsify
 from tophits.common.arrays import Array, distinct, offsets, paired
-from tophits.config.index import IndexSettings, Level
+from tophits.config.index import IndexSettings
 from tophits.index.reader import Index
 from tophits.index.topics.model import TopicModel
 from tophits.index.topics.stored import MODES, TopicFacts
@@ -16,13 +16,14 @@ from tophits.store.chunked_arrays import save_arrays
 
 
 def save_topics(
-    index: Index, model: TopicModel, level: Level, settings: IndexSettings, notes: list[str]
+    index: Index, model: TopicModel, settings: IndexSettings, notes: list[str]
 ) -> TopicFacts:
     """Store the topics, with each of their vectors sparsified."""
     factors, error = model.factors, settings.factor_error
     arrays = {"members.topic": model.members.topics, "members.share": model.members.shares}
     matrices: dict[str, Array | csc_array | None] = dict(zip(MODES, factors.matrices, strict=True))
     matrices |= {"page_authorities": model.page_authorities, "page_hubs": model.page_hubs}
+    matrices["leading"] = model.leading
     if model.tucker:
         arrays["topics.core"] = model.tucker.core.ravel()
         matrices |= zip(("hub_basis", "authority_basis"), model.tucker.factors, strict=False)
@@ -32,7 +33,7 @@ def save_topics(
     save_arrays(index.connection, arrays)
     pages, sites = topic_sizes(model.members.topics[:, 0], index.groups("site"), factors.rank)
     facts = TopicFacts(
-        level=level,
+        level=model.anchors.level,
         preset=settings.preset,
         solver=model.solver,
         weights=factors.weights.tolist(),
@@ -44,6 +45,7 @@ def save_topics(
         names=model.names,
         pages=pages,
         sites=sites,
+        uncited=list(model.uncited),
     )
     # Queries load only the terms that some topic kept.
     kept = distinct(arrays["topics.terms.index"]).tolist()

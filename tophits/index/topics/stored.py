@@ -1,17 +1,18 @@
 """The topics as a query reads them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from tophits.common.arrays import Array
+from tophits.common.arrays import Array, locate
 from tophits.config.index import Level
 from tophits.index.reader import Index
 from tophits.index.topics.anchor_terms import published_analyser, published_terms, telling_words
+from tophits.index.topics.membership import Membership
 
 MODES = ("hubs", "authorities", "terms")
-#: The solver of subjects; any other was fitted to the anchor tensor alone.
-COUPLED = "coupled"
+#: What `solver` says of subjects, which are soft k-means. Any other fits the anchor tensor alone.
+SUBJECTS = "coupled"
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,7 @@ class TopicFacts:
     """How the topics were fitted. `error` bounds the length that each stored vector has lost.
 
     `pages` counts the pages whose main topic each one is, and `sites` the sites that those are on.
+    The `uncited` topics cite nothing, and have their leading nodes as authorities.
     """
 
     level: Level
@@ -33,6 +35,7 @@ class TopicFacts:
     names: list[str]
     pages: list[int]
     sites: list[int]
+    uncited: list[int] = field(default_factory=list)
 
 
 class SparseFactors:
@@ -68,14 +71,14 @@ class SparseFactors:
 class StoredTopics:
     """The topics of one build, numbered from 0. Each part is read when it is first asked for.
 
-    `hubs` and `authorities` score the nodes of `facts.level`; those with `page_`, always pages.
+    `leading`, `hubs` and `authorities` score the nodes of `facts.level`; those with `page_`, pages.
     """
 
     def __init__(self, index: Index) -> None:
         self._index = index
         self.facts: TopicFacts = index.cached("topics", lambda: TopicFacts(**index.fact("topics")))
         self.names = self.facts.names
-        self.are_subjects = self.facts.solver == COUPLED
+        self.are_subjects = self.facts.solver == SUBJECTS
 
     @property
     def hubs(self) -> SparseFactors:
@@ -84,6 +87,16 @@ class StoredTopics:
     @property
     def authorities(self) -> SparseFactors:
         return self._factors("authorities")
+
+    @property
+    def leading(self) -> SparseFactors:
+        """The nodes most about each topic. Anchors alone know no others than the authorities."""
+        return self._factors("leading") if self.are_subjects else self.authorities
+
+    @property
+    def roles(self) -> list[SparseFactors]:
+        """The different lists of nodes that topics have."""
+        return [self.authorities, self.hubs, *([self.leading] if self.are_subjects else [])]
 
     @property
     def terms(self) -> SparseFactors:
@@ -95,7 +108,7 @@ class StoredTopics:
 
     @property
     def page_authorities(self) -> SparseFactors:
-        return self.authorities if self.facts.level == "page" else self._factors("page_authorities")
+        return self.leading if self.facts.level == "page" else self._factors("page_authorities")
 
     @property
     def labels(self) -> dict[int, str]:
@@ -114,10 +127,15 @@ class StoredTopics:
 
     def shares(self, pages: Array) -> Array:
         """Return a row for each of these pages, with its shares in its best few topics."""
-        topics, shares = (self._index.array(f"members.{n}")[pages] for n in ("topic", "share"))
-        rows = np.zeros((len(pages), len(self.names) + 1))  # -1 falls in the spare column
-        np.put_along_axis(rows, topics, shares, axis=1)
-        return rows[:, :-1]
+        return self._members(pages).dense(len(self.names))
+
+    def parts_in(self, topic: int, pages: Array) -> Array:
+        """Say how far these pages' links are a topic's: their shares, or their hub scores."""
+        if self.are_subjects:
+            return self._members(pages).share_in(topic)
+        hubs, scores = self.hubs.of(topic)
+        at, is_hub = locate(hubs, self._index.groups(self.facts.level)[pages])
+        return np.where(is_hub, np.append(scores, 0)[at], 0)
 
     def matches(self, text: str) -> Array:
         """Return q·w for each topic, where q is 1 at each term of the text."""
@@ -128,6 +146,17 @@ class StoredTopics:
         else:
             keys = analyser.stems(telling_words(text, analyser))
         return self.terms.summed_at([terms[key][0] for key in keys if key in terms])
+
+    def blended_terms(self, weights: Array, keys: list[str]) -> Array:
+        """Return these terms' scores in a weighted sum of the topics; the best of all has 1."""
+        known = self._terms()
+        scores = self.terms.blended(weights, len(self._index.fact("tensor_terms")) + 1).clip(min=0)
+        places = np.array([known[key][0] if key in known else -1 for key in keys], int)
+        found: Array = scores[places] / (scores.max() or 1)
+        return found
+
+    def _members(self, pages: Array) -> Membership:
+        return Membership(*(self._index.array(f"members.{n}")[pages] for n in ("topic", "share")))
 
     def _terms(self) -> dict[str, tuple[int, str]]:
         terms: dict[str, tuple[int, str]] = self._index.fact("topic_terms")

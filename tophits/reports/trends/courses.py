@@ -12,6 +12,7 @@ from tophits.index.reader import Index
 from tophits.index.topics.anchor_terms import telling_words
 from tophits.index.topics.stored import stored_topics
 from tophits.reports.scores import NodeScore, TermScore, leading
+from tophits.reports.topic_lists import Authority
 from tophits.reports.topics import Topic, TopicPeriod, Topics
 from tophits.reports.trends.fitting import fit_periods, past_topics
 from tophits.reports.trends.tensor import DatedTensor, dated_tensor
@@ -48,7 +49,10 @@ def with_periods(
             if wanted & set(_stems(index, *(w.term for w in t.terms[:_NAMING_TERMS])))
         ]
     topics = [replace(topic, periods=trends.courses[topic.number - 1]) for topic in found]
-    past = [replace(t, terms=t.terms[:size], authorities=t.authorities[:size]) for t in past]
+    past = [
+        replace(t, terms=t.terms[:size], authorities=t.authorities[:size], leading=t.leading[:size])
+        for t in past
+    ]
     topics = topics + past if found.query is None else past + topics
     topics = [
         replace(
@@ -95,7 +99,8 @@ def _fitted(index: Index, unit: Unit) -> _FittedTrends:
             terms = [TermScore(data.terms[at], score) for at, score in _best(words)]
             name = ", ".join(term.term for term in terms[:3])
             leaders = _leaders(data, cited.sum(axis=0))
-            past.append(Topic(topic + 1, 0.0, terms, leaders, [], name=name, periods=courses[-1]))
+            found = Topic(topic + 1, 0.0, terms, [Authority(**vars(n)) for n in leaders], [])
+            past.append(replace(found, name=name, periods=courses[-1], leading=leaders))
     return _FittedTrends(courses[:known], past, notes)
 
 

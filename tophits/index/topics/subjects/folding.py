@@ -5,11 +5,12 @@ from collections import Counter
 import numpy as np
 from scipy.sparse import csr_array
 
-from tophits.analysis.tensors.coupled import shared_out
+from tophits.analysis.kmeans import soft_assignments
 from tophits.common.arrays import Array
 from tophits.index.reader import Index
-from tophits.index.topics.model import Membership
+from tophits.index.topics.membership import Membership
 from tophits.index.topics.stored import stored_topics
+from tophits.index.topics.subjects.recipe import RECIPE
 from tophits.languages.words import whole_words
 from tophits.store import crawled
 
@@ -35,4 +36,4 @@ def fold_in(previous: Index, index: Index, pages: Array) -> Membership:
     # A term that many topics have says little about which of them a page belongs to.
     spread = terms.clip(min=0).sum(axis=1, keepdims=True).clip(min=1e-12)
     affinities = matrix @ (terms * terms.max(axis=1, initial=0, keepdims=True) / spread)
-    return Membership.of(shared_out(affinities, sharpness=4), np.arange(len(pages)))
+    return Membership.of(soft_assignments(affinities, RECIPE), np.arange(len(pages)))
