@@ -181,6 +181,12 @@ def _news(shelf: Shelf) -> Labelled:
     )
 
 
+def _wikispeedia(shelf: Shelf) -> Labelled:
+    subjects = _grouped(shelf.public("wikispeedia/subjects.tsv"))
+    pages = partial(shelf.public, "wikispeedia/pages.jsonl.gz")
+    return Labelled(pages, {url: own[0] for url, own in subjects.items()})
+
+
 def _campuses(shelf: Shelf) -> Labelled:
     """Encyclopedia articles, cut short and dealt among 25 made-up universities of five hosts each.
 
@@ -254,6 +260,7 @@ FAMILIES: dict[str, tuple[Callable[..., Labelled], tuple[str, ...]]] = {
     "office": (_office, ("de", "ja", "tr")),
     "questions": (_questions, ("ar", "de", "en", "ru", "th", "tr", "zh")),
     "news": (_news, ()),
+    "wikispeedia": (_wikispeedia, ()),
     "campuses": (_campuses, ()),
 }
 COLLECTIONS = [

@@ -1,75 +1,132 @@
-"""What fitting subjects costs, and what sites, links and anchors add to the text.
+"""Score the default topics on the labelled collections, with the shipped recipe and with others.
 
-    python -m benchmarks.subjects COLLECTION.db [FOLDER]
+    python -m benchmarks.subjects
+    python -m benchmarks.subjects --only docweb --cited site_pull=0 links=0,link_pull=0
 
-Times the fit on an indexed collection, which is not changed. With a folder, it also fits with one
-kind of evidence added at a time, and writes each fit's topics and members there to be scored.
+Each change is some fields of `Recipe` and their values. No collection is changed.
 """
 
-import json
-import sqlite3
-import sys
+import argparse
 import time
-from contextlib import ExitStack, closing
-from pathlib import Path
-from unittest.mock import patch
+from collections import Counter
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
-from tophits.analysis.tensors import coupled
+from benchmarks import citations, topic_measures
+from benchmarks.labelled import Shelf, site_subjects
 from tophits.common.arrays import best_first
 from tophits.common.partitions import LOCAL
+from tophits.common.urls import host_of
 from tophits.config.index import IndexSettings
 from tophits.index.links.graph import endorsed
 from tophits.index.reader import Index
-from tophits.index.text.fields import TextField
-from tophits.index.topics import page_terms, subjects
-from tophits.index.topics.stored import stored_topics
-from tophits.index.topics.tensor import link_tensor
+from tophits.index.topics.fitting import fit_subjects
+from tophits.index.topics.subjects.recipe import RECIPE
+from tophits.reports.topics import list_topics
+from tophits.store import crawled
+from tophits.store.database import reading
 
-OWN_WORDS = [TextField.TITLE, TextField.HEADINGS, TextField.BODY]
-STAGES = ("text", "sites", "links", "anchors")
-
-
-def fitted(index, stage):
-    """Return the model with the evidence up to a stage, and the seconds that it took."""
-    reached, nodes = STAGES[: STAGES.index(stage) + 1], index.nodes()
-    links = endorsed(index.links_between(0, len(nodes) if "links" in reached else 0))
-    facts = stored_topics(index).facts
-    anchors = link_tensor(index.connection, nodes, links, IndexSettings(level=facts.level))
-    with ExitStack() as changes:
-        if "sites" not in reached:
-            changes.enter_context(patch.object(coupled, "SITE_WEIGHT", 0))
-        if "anchors" not in reached:
-            changes.enter_context(patch.object(page_terms, "_FIELDS", OWN_WORDS))
-            changes.enter_context(patch.object(subjects, "_ANY_ANCHOR", 1))
-        started, text = time.perf_counter(), page_terms.page_terms(index)
-        model = subjects.fit_subjects(index, text, anchors, LOCAL.partitioned([links]), None)
-    return model, time.perf_counter() - started
+WEBS = ["docweb", "wikispeedia", "campuses", "handbook", "news", "recipes"]
+WEBS += ["office-de", "office-ja", "office-tr"]
 
 
-def write(index, model, stem):
-    level, topics = stored_topics(index).facts.level, []
-    for scores in model.factors.authorities.T:
-        best = best_first(scores, 10)
-        pairs = zip(index.names(best, level), scores[best].tolist(), strict=True)
-        topics.append({"authorities": [{"node": node, "score": score} for node, score in pairs]})
-    stem.with_suffix(".json").write_text(json.dumps({"topics": topics}))
-    pages = np.flatnonzero(model.members.topics[:, 0] >= 0)
-    rows = zip(index.names(pages), model.members.topics[pages, 0].tolist(), strict=True)
-    stem.with_suffix(".tsv").write_text("".join(f"{url}\t{topic + 1}\n" for url, topic in rows))
+class Fit:
+    """A collection's subjects by a recipe: each page's main topic by URL, and their lists."""
+
+    def __init__(self, path, recipe):
+        with reading(path) as connection:
+            index = Index(connection)
+            links = LOCAL.partitioned([endorsed(index.links_between(0, index.size()))])
+            started = time.perf_counter()
+            model = fit_subjects(index, links, IndexSettings(), recipe)
+            self.seconds, self.names = time.perf_counter() - started, model.names
+            pages = np.flatnonzero(model.members.topics[:, 0] >= 0)
+            topics = model.members.topics[pages, 0].tolist()
+            self.main_topic = dict(zip(index.names(pages), topics, strict=True))
+            texts = crawled.page_texts(connection, index.array("page.url")[pages].tolist())
+            self.strays = topic_measures.strays(model.names, topics, texts)
+            nodes = index.names(np.arange(index.size(model.anchors.level)), model.anchors.level)
+        self.leading = _best(model.leading, nodes, 10)
+        self.authorities = _best(model.factors.authorities, nodes, 50)
+        self.terms = _best(model.factors.terms, model.labels, 10)
 
 
-def main(path, folder=None):
-    with closing(sqlite3.connect(f"file:{path}?mode=ro", uri=True)) as connection:
-        index = Index(connection)
-        for stage in STAGES if folder else STAGES[-1:]:
-            model, seconds = fitted(index, stage)
-            print(f"up to {stage}: {model.factors.rank} topics in {seconds:.1f} s")
-            if folder:
-                Path(folder).mkdir(exist_ok=True)
-                write(index, model, Path(folder, stage))
+def _best(columns, names, count):
+    return [
+        {names[at]: scores[at] for at in best_first(scores, count) if scores[at] > 0}
+        for scores in columns.T
+    ]
+
+
+def scores(fit, labels, unit):
+    """`labels` has the subjects of each unit, which is a page or a host."""
+    pages = Counter(map(unit, fit.main_topic))
+    votes = [
+        (topic, subject, 1 / pages[unit(url)] / len(labels[unit(url)]))
+        for url, topic in fit.main_topic.items()
+        for subject in labels.get(unit(url), ())
+    ]
+    return {
+        "topics": len(fit.names),
+        "nmi": round(topic_measures.nmi(votes), 3),
+        "subjects": topic_measures.subjects_found(fit.leading, labels),
+        "twins": topic_measures.twins(fit.terms),
+        "strays": fit.strays,
+        "seconds": round(fit.seconds, 1),
+    }
+
+
+def answer_ndcg(path, queries):
+    """Return the mean nDCG@5 of the queries' leading hosts, each graded by its best judged page."""
+    found = []
+    with reading(path) as connection:
+        for text, grades in queries:
+            by_host = {
+                host_of(url): grade for url, grade in sorted(grades.items(), key=lambda x: x[1])
+            }
+            leading = list_topics(Index(connection), text, None, 1, 5).answer.leading
+            found.append(topic_measures.ndcg([each.node for each in leading], by_host, 5))
+    return round(float(np.mean(found)), 3)
+
+
+def changed_recipe(change):
+    pairs = (each.split("=") for each in change.split(",") if each)
+    return replace(RECIPE, **{name: int(v) if v.isdigit() else float(v) for name, v in pairs})
+
+
+def main(arguments=None):
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("changes", nargs="*", type=str, help="such as links=0,link_pull=0")
+    parser.add_argument("--only", action="append", help="a collection, or office-fi and so on")
+    parser.add_argument("--cited", action="store_true", help="score the doc web's authorities")
+    parser.add_argument("--names", action="store_true", help="print the topics' names")
+    Shelf.add_flags(parser)
+    asked = parser.parse_args(arguments)
+    shelf = Shelf(asked.cache, asked.data)
+    labelled = cache(shelf.labelled)
+    for change in ["", *asked.changes]:
+        recipe = changed_recipe(change)
+        for name in asked.only or WEBS:
+            fit = Fit(shelf.db(name), recipe)
+            if name == "docweb":
+                found = scores(fit, site_subjects(), host_of)
+                if asked.cited:
+                    found |= citations.scores(
+                        shelf.db(name), fit, lambda path, r=recipe: Fit(path, r)
+                    )
+                if not change:
+                    broad = labelled(name).query_sets["broad"].queries
+                    found["answer"] = answer_ndcg(shelf.db(name), broad)
+            else:
+                found = scores(fit, {url: [own] for url, own in labelled(name).labels.items()}, str)
+            print(change or "shipped", name, *(f"{k}={v}" for k, v in found.items()), flush=True)
+            if asked.names:
+                print("   ", " | ".join(fit.names))
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()
