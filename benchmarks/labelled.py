@@ -18,6 +18,7 @@ from typing import Any
 from urllib.parse import quote
 
 import tophits
+from benchmarks.blog import Blog
 from benchmarks.docweb.sites import unpack
 from benchmarks.warc import HTML, Reply, write_warc
 from benchmarks.workspace import CACHE, Workspace, timed_import
@@ -103,7 +104,8 @@ def site_subjects() -> dict[str, list[str]]:
 
 
 def _docweb(shelf: Shelf) -> Labelled:
-    measures = dict.fromkeys(("home", "known", "name", "typo", "ask"), "mrr") | {"broad": "ndcg"}
+    names = "home", "cited", "known", "name", "typo", "keyword", "ask", "howto"
+    measures = dict.fromkeys(names, "mrr") | dict.fromkeys(("broad", "field"), "ndcg")
     sets = {name: _judged(f"{JUDGED}/docweb-{name}.", own) for name, own in measures.items()}
     return Labelled(lambda: Workspace(shelf.cache).archive, query_sets=sets)
 
@@ -132,7 +134,7 @@ def _handbook(shelf: Shelf) -> Labelled:
             above = re.findall(r'<link rel="up" href="(?!index\.html)(.*?)"', pages[url])
             if file.name != "index.html":
                 labels[url] = above[0] if above else file.name
-    return Labelled(pages, labels)
+    return Labelled(pages, labels, {"handbook": _judged(f"{JUDGED}/handbook.")})
 
 
 def _office(shelf: Shelf, language: str) -> Labelled:
@@ -185,6 +187,12 @@ def _wikispeedia(shelf: Shelf) -> Labelled:
     subjects = _grouped(shelf.public("wikispeedia/subjects.tsv"))
     pages = partial(shelf.public, "wikispeedia/pages.jsonl.gz")
     return Labelled(pages, {url: own[0] for url, own in subjects.items()})
+
+
+def _blog(shelf: Shelf) -> Labelled:
+    posts = random.Random(0).sample(shelf.records("bbc/articles"), 400)
+    blog = Blog(list({post["title"]: post for post in posts}.values()))
+    return Labelled(blog.pages(), query_sets={"blog": QuerySet(blog.queries(300), "ndcg")})
 
 
 def _campuses(shelf: Shelf) -> Labelled:
@@ -259,6 +267,7 @@ FAMILIES: dict[str, tuple[Callable[..., Labelled], tuple[str, ...]]] = {
     "recipes": (_recipes, ()),
     "office": (_office, ("de", "ja", "tr")),
     "questions": (_questions, ("ar", "de", "en", "ru", "th", "tr", "zh")),
+    "blog": (_blog, ()),
     "news": (_news, ()),
     "wikispeedia": (_wikispeedia, ()),
     "campuses": (_campuses, ()),

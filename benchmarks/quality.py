@@ -1,108 +1,82 @@
-"""Ranking quality on judged queries: every method, two other engines, and `best` in parts.
+"""Search quality on judged queries: every method with the shipped weights, and two other engines.
 
-    python -m benchmarks.quality [--only methods|peers|signals] NAME=DB,QUERIES,QRELS,MEASURE ...
-
-MEASURE is mrr, map, ndcg or precision. The result is a Markdown table with a column for each set.
-Another engine's figure is that of whichever of its set-ups does best on the set.
+The result is a Markdown table with a row for each set of queries. Another engine's figure is that
+of whichever of its set-ups does best on the set.
 """
 
 import argparse
-from contextlib import ExitStack
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
+from benchmarks.labelled import QuerySet, Shelf
+from benchmarks.learning import SHIPPED, Model
+from benchmarks.search_peers import PEERS
 from tophits.config.search import METHODS, SearchSettings
 from tophits.index.reader import Index
 from tophits.search import engine
 from tophits.search.evaluation import CUTOFF, by_page, measures
-from tophits.search.judgements import read_judgements, read_queries
-from tophits.search.matching import Matches
 from tophits.search.spelling import interpret
-from tophits.search.weights import DEFAULT_WEIGHTS
 from tophits.store.database import reading
 
-MEASURES = ("ndcg", "map", "mrr", "precision")
-DEPTH = 1000
-LINKS = ("neighbours", "topic_authority", "pagerank", "linking_hosts")
-WITHOUT = {
-    "anchors": {
-        "fields": (*DEFAULT_WEIGHTS.fields[:4], 1e-9, 1e-9),
-        "whole_line": (*DEFAULT_WEIGHTS.whole_line[:4], 0, 0),
-    },
-    "site name": {"site_name": 0, "named_site": 0, "line_without_site": 0},
-    "proximity": {"proximity": 0},
-    "whole line": {"whole_line": (0,) * 6},
-    "address": {"address": 0},
-    "opening": {"opening": 0},
-    "entry page and relevant site": {"entry_page": 0, "relevant_site": 0},
-    "shallowness, length and small site": {"shallowness": 0, "length": 0, "small_site": 0},
-    "neighbours, topic authority, pagerank and linking hosts": dict.fromkeys(LINKS, 0),
-}
+MEASURES = ("ndcg", "map", "mrr")
+MAP_DEPTH = 1000
+
+#: From a query's text and a depth to the nodes that come first.
+Ranker = Callable[[str, int], Sequence[int]]
 
 
-def ranked(index, text, depth, method="best", changes=None, exact=False):
-    """Return the nodes that a method ranks first, with some weights changed."""
-    matches = interpret(index, text, exact=exact).matches
-    if changes:
-        matches = Matches(index, matches.query, replace(DEFAULT_WEIGHTS, **changes))
-    request = engine.SearchRequest(SearchSettings(method=method), count=depth)
+def ranked(
+    index: Index, text: str, depth: int, method: str = "best", model: Model = SHIPPED
+) -> list[int]:
+    """Return the nodes that a search shows first."""
+    matches = interpret(index, text, weights=model.weights).matches
+    request = engine.SearchRequest(
+        SearchSettings(method=method), count=depth, signals=model.signals
+    )
     scored, places, _ = engine.rank(matches, request)
-    return scored.nodes[places]
+    return scored.nodes[places].tolist()
 
 
-def method_rows(index):
-    return {f"`{method}`": [partial(ranked, index, method=method)] for method in METHODS}
+def scores(index: Index, judged: QuerySet, ranker: Ranker) -> list[float]:
+    """Return the set's own measure of each of its queries."""
+    depth, column = MAP_DEPTH if judged.measure == "map" else CUTOFF, MEASURES.index(judged.measure)
+    return [
+        measures(index.names(np.array(ranker(text, depth), int)), by_page(index, grades))[column]
+        for text, grades in judged.queries
+    ]
 
 
-def peer_rows(index):
-    from benchmarks.search_peers import PEERS
-
-    return {name: setups(index) for name, setups in PEERS.items()}
-
-
-def signal_rows(index):
-    rows = {f"`best` without {n}": [partial(ranked, index, changes=c)] for n, c in WITHOUT.items()}
-    return {"`best --exact`": [partial(ranked, index, exact=True)], **rows}
+def print_table(rows: Mapping[str, Mapping[str, float]], form: str = ".3f") -> None:
+    columns = list(dict.fromkeys(name for row in rows.values() for name in row))
+    print(f"\n| | {' | '.join(columns)} |\n|---|{'--:|' * len(columns)}")
+    for name, row in rows.items():
+        cells = (format(row[column], form) if column in row else "" for column in columns)
+        print(f"| {name} | {' | '.join(cells)} |", flush=True)
 
 
-PARTS = {"methods": method_rows, "peers": peer_rows, "signals": signal_rows}
+def _rankers(index: Index, name: str) -> Iterable[Ranker]:
+    return PEERS[name](index) if name in PEERS else [partial(ranked, index, method=name)]
 
 
-def column(index, rows, queries, qrels, measure):
-    """Return one set's figure for each row: the best of that row's rankers."""
-    texts, grades = read_queries(Path(queries)), read_judgements(Path(qrels))
-    judged = [(texts[id_], by_page(index, grades[id_])) for id_ in texts if id_ in grades]
-    depth = DEPTH if measure == "map" else CUTOFF
-
-    def figure(rank):
-        found = [(index.names(np.array(rank(text, depth), int)), wanted) for text, wanted in judged]
-        return np.mean([measures(*pair) for pair in found], axis=0)[MEASURES.index(measure)]
-
-    return {name: max(map(figure, rankers)) for name, rankers in rows.items()}
-
-
-def main(arguments=None):
-    parser = argparse.ArgumentParser(usage=__doc__)
-    parser.add_argument("--only", choices=PARTS, action="append")
-    parser.add_argument("sets", nargs="+")
+def main(arguments: Sequence[str] | None = None) -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.quality", description=__doc__)
+    parser.add_argument("collections", nargs="*", default=["docweb", "cacm"])
+    parser.add_argument("--only", choices=[*METHODS, *PEERS], action="append")
+    Shelf.add_flags(parser)
     given = parser.parse_args(arguments)
-    if not all("=" in text and text.count(",") == 3 for text in given.sets):
-        parser.error("give each set as NAME=DB,QUERIES,QRELS,MEASURE")
-    opened, columns = {}, {}
-    with ExitStack() as stack:
-        for name, _, parts in (text.partition("=") for text in given.sets):
-            db, *judged = parts.split(",")
-            if db not in opened:
-                index = Index(stack.enter_context(reading(Path(db))))
-                made = (PARTS[part](index) for part in given.only or PARTS)
-                opened[db] = index, {row: ways for rows in made for row, ways in rows.items()}
-            columns[name] = column(*opened[db], *judged)
-    print(f"| | {' | '.join(columns)} |\n|---|{'--:|' * len(columns)}")
-    for row in next(iter(columns.values())):
-        print(f"| {row} | {' | '.join(f'{figures[row]:.3f}' for figures in columns.values())} |")
+    shelf, rows = Shelf(given.cache, given.data), {}
+    for collection in given.collections:
+        query_sets = shelf.labelled(collection).query_sets
+        with reading(shelf.db(collection)) as connection:
+            index = Index(connection)
+            for column in given.only or [*METHODS, *PEERS]:
+                rankers = _rankers(index, column)
+                for name, judged in query_sets.items():
+                    best = max(np.mean(scores(index, judged, ranker)) for ranker in rankers)
+                    rows.setdefault(name, {})[column] = best
+    print_table(rows)
 
 
 if __name__ == "__main__":

@@ -25,6 +25,8 @@ from tophits.store.database import reading
 FIELDS = ("title", "headings", "body", "url", "anchors", "outside")
 STOP = language("en").stop_words.split()
 WORD = re.compile(r"[^\W_]+")
+THAI, CJK = "\u0e00-\u0e7f", "\u3040-\u30ff\u3400-\u9fff"
+RUN = re.compile(f"([{THAI}]+)|([{CJK}]+)|[^\\W_{THAI}{CJK}]+")
 #: bm25s has one field, so the others weigh more by being repeated.
 REPEATS = (4, 2, 1, 2, 2, 3)
 K1_AND_B = ((1.5, 0.75), (3.0, 0.6))
@@ -57,16 +59,20 @@ def stored_pages(index):
 
 
 def bm25s_setups(index):
-    stemmer, stems = Stemmer.Stemmer("english"), defaultdict(count().__next__)
-    known = dict.fromkeys(STOP)
+    """It is told the main language, and cuts a script without spaces into pairs or triples."""
+    sizes = index.fact("language_words")
+    table, stems = language(max(sizes, key=sizes.get)), defaultdict(count().__next__)
+    stem = Stemmer.Stemmer(table.stemmer).stemWord if table.stemmer else str
+    known = dict.fromkeys(table.stop_words.split())
 
     def tokens(text):
-        words = WORD.findall(text.lower())
-        known.update({word: stems[stemmer.stemWord(word)] for word in set(words).difference(known)})
+        words = [gram for run in RUN.finditer(text.lower()) for gram in _grams(run)]
+        known.update({word: stems[stem(word)] for word in set(words).difference(known)})
         return [token for token in map(known.get, words) if token is not None]
 
     def ranked(model, size, text, depth):
-        scores = model.get_scores_from_ids([token for token in tokens(text) if token < size])
+        held = [token for token in tokens(text) if token < size]
+        scores = model.get_scores_from_ids(held) if held else np.zeros(0)
         best = (-scores).argsort(kind="stable")[:depth]
         return nodes[best[scores[best] > 0]].tolist()
 
@@ -81,6 +87,11 @@ def bm25s_setups(index):
         model.index((corpus, dict(stems)), show_progress=False)
         setups.append(partial(ranked, model, len(stems)))
     return setups
+
+
+def _grams(run):
+    text, size = run[0], 3 if run[1] else 2 if run[2] else len(run[0])
+    return [text[at : at + size] for at in range(max(len(text) - size, 0) + 1)]
 
 
 class TantivyEngine:

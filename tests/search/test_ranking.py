@@ -22,8 +22,7 @@ def test_bm25f_by_hand(tmp_path):
     title = weights[0] * 1 / (1 - damping[0] + damping[0] * 2 / 3)
     body = weights[2] * 2 / (1 - damping[2] + damping[2] * 4 / 3)
     expected = math.log(2) * (title + body) / (title + body + DEFAULT_WEIGHTS.saturation)
-    exact_form = math.log(2) * DEFAULT_WEIGHTS.exact_form
-    assert result.score == pytest.approx(expected + exact_form, rel=1e-6)
+    assert result.explanation.signals["text"] == pytest.approx(expected, rel=1e-6)
     parts = {"title": expected * title / (title + body), "body": expected * body / (title + body)}
     assert result.explanation.terms["heron"] == pytest.approx(parts, rel=1e-5)
 

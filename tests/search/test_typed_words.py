@@ -204,4 +204,4 @@ def test_a_title_in_the_typed_form_comes_before_one_that_only_shares_its_stems(t
     titles = {"a": "Clay formed", "b": "Clay form", "c": "Clay forms"}
     pages = [page(f"https://pots.example/{n}", f"Pot {n}.", title=t) for n, t in titles.items()]
 
-    assert of_pages(tmp_path, pages).search("clay forms")[-1].title == "Clay formed"
+    assert of_pages(tmp_path, pages).search("clay forms")[0].title == "Clay forms"

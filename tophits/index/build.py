@@ -27,6 +27,7 @@ from tophits.index.report import IndexReport
 from tophits.index.reuse.carried_topics import carry_topics
 from tophits.index.reuse.kept_text import kept_arrays
 from tophits.index.text.build import build_text_index
+from tophits.index.text.list_pages import save_list_shares
 from tophits.index.topics.fitting import build_topics
 from tophits.languages.morphology import STEMMER
 from tophits.store import index_tables
@@ -99,6 +100,7 @@ def build_index(
     on_progress(Progress("Ranking"))
     notes = save_graphs(connection, nodes, links, config.rank, previous)
     terms = build_text_index(connection, nodes, language, scratch, on_progress, previous)
+    save_list_shares(Index(connection), links)
     on_progress(Progress("Finding topics"))
     carried = carry_topics(previous, Index(connection)) if previous else None
     topics = carried or build_topics(connection, nodes, links, config.index)

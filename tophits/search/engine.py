@@ -21,6 +21,7 @@ from tophits.search.matching import Matches
 from tophits.search.named import topic_rank
 from tophits.search.results import Results
 from tophits.search.scores import Scored
+from tophits.search.signals import SIGNALS, Signal
 from tophits.search.spelling import interpret
 
 _NO_LINKS = "No links join these pages, so they are in text order."
@@ -41,6 +42,7 @@ class SearchRequest:
     within: int | str | None = None
     tags: Sequence[str] = ()
     partial: bool = False
+    signals: Sequence[Signal] = SIGNALS
 
 
 def search(index: Index, typed: str, request: SearchRequest) -> Results:
@@ -49,11 +51,11 @@ def search(index: Index, typed: str, request: SearchRequest) -> Results:
     meant = interpret(index, typed, exact=request.exact, partial=request.partial, among=among)
     matches = meant.matches
     scored, places, hidden = rank(matches, request)
-    shown = ~hidden
-    counted = scored.nodes[shown]
+    shown, folded = places_of(~hidden), scored.nodes.compress(hidden)
+    counted = scored.nodes.take(shown)
     nodes, scores = scored.nodes[places], scored.scores[places]
     if request.snippets:
-        results = full_results(matches, nodes, scores, scored.nodes[hidden])
+        results = full_results(matches, nodes, scores, folded)
     else:
         results = bare_results(index, nodes, scores)
     if request.explain:
@@ -71,7 +73,7 @@ def search(index: Index, typed: str, request: SearchRequest) -> Results:
         suggestion=meant.suggestion,
         notes=(*index.notes, *meant.notes, *scored.notes),
         corrected=meant.corrected,
-        facets=count_facets(index, counted, scored.scores[shown], scored.nodes[hidden]),
+        facets=count_facets(index, counted, scored.scores.take(shown), folded),
     )
 
 
@@ -96,9 +98,9 @@ def score(matches: Matches, request: SearchRequest) -> Scored:
     if method == "tophits":
         return blended_scores(matches, hubs=request.hubs, itemised=request.explain)
     if not len(matches.nodes) or (method == "text" and not request.hubs):
-        return scoring.text_scores(matches, itemised=request.explain)
-    if not index.cached("has links", lambda: _has_links(index)):
-        return _in_text_order(matches)
+        return scoring.text_scores(matches, itemised=request.explain, signals=request.signals)
+    if not has_links(index):
+        return _in_text_order(matches, request)
     if method not in ("best", "text", "pagerank"):
         return _by_neighbourhood(matches, request)
     steering = None if request.topic is None else topic_rank(index, request.topic)
@@ -107,12 +109,14 @@ def score(matches: Matches, request: SearchRequest) -> Scored:
         return scoring.pagerank_scores(matches, usual if steering is None else steering)
     if method == "text":
         return scoring.hub_scores(matches, scoring.text_scores(matches))
-    scored = scoring.best_scores(matches, steering, itemised=request.explain)
+    scored = scoring.best_scores(
+        matches, steering, itemised=request.explain, signals=request.signals
+    )
     return scoring.hub_scores(matches, scored) if request.hubs else scored
 
 
-def _in_text_order(matches: Matches) -> Scored:
-    scored = scoring.text_scores(matches, itemised=True)
+def _in_text_order(matches: Matches, request: SearchRequest) -> Scored:
+    scored = scoring.text_scores(matches, itemised=request.explain, signals=request.signals)
     scored.notes.append(_NO_LINKS)
     return scored
 
@@ -124,13 +128,17 @@ def _by_neighbourhood(matches: Matches, request: SearchRequest) -> Scored:
 
     base = base_set(matches, scoring.text_scores(matches), request.settings)
     if base.authority_links.nnz == np.count_nonzero(base.authority_links.diagonal()):
-        return _in_text_order(matches)
+        return _in_text_order(matches, request)
     scored = rank_base_set(base, request.settings.method, hubs=request.hubs)
     return scored.only(matches.allowed(scored.nodes))
 
 
-def _has_links(index: Index) -> bool:
+def has_links(index: Index) -> bool:
     """Say whether any page links to another, and not just to itself."""
+    return index.cached("has links", lambda: _has_links(index))
+
+
+def _has_links(index: Index) -> bool:
     if index.stored("page.target").rows > index.size():
         return True
     sources = np.arange(index.size()).repeat(np.diff(index.array("page.first")))

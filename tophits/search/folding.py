@@ -11,8 +11,6 @@ _FIRST_PAGE, _MOST_FROM_A_SITE = 10, 6
 # A query with more words than this is not broad.
 _BROAD_WORDS = 3
 _CANDIDATES = 100
-# Among translations, what is added to a score for the query's language in the text, and in the URL.
-_IN_LANGUAGE, _AT_ADDRESS = 2.0, 1.0
 
 
 def hidden_duplicates(matches: Matches, scored: Scored) -> Array:
@@ -37,13 +35,13 @@ def hidden_duplicates(matches: Matches, scored: Scored) -> Array:
 
 
 def _language_fit(matches: Matches, nodes: Array) -> Array:
-    """Return a factor that favours the nodes whose text and URL are in the query's language."""
+    """Return a factor that favours the query's language in a node's URL, and more in its text."""
     index, fit = matches.index, matches.query.languages.fit
     fits = np.array([fit.get(code, 0 if code else 1) for code in index.fact("language_codes")])
     text, url = (
         fits.take(index.array(f"page.{n}").take(nodes)) for n in ("language", "url_language")
     )
-    factors: Array = (1 + _IN_LANGUAGE * text) * (1 + _AT_ADDRESS * url)
+    factors: Array = np.square(1 + text) * (1 + url)
     return factors
 
 
@@ -59,7 +57,7 @@ def varied_order(matches: Matches, scored: Scored, shown: Array, count: int | No
     is_broad = 0 < len(matches.idf) <= _BROAD_WORDS and not matches.pairs
     if not is_broad or sites.count(largest) <= _MOST_FROM_A_SITE:
         return order[:count]
-    if NamedSites(matches).scope[largest]:
+    if (matches.sites == largest).all() or NamedSites(matches).scope[largest]:
         return order[:count]
     cut = [at for at, site in enumerate(sites) if site == largest][_MOST_FROM_A_SITE]
     is_free = np.zeros(len(scored.nodes), bool)

@@ -10,7 +10,7 @@ from tophits.languages.words import CAMEL_PART, word_pattern
 from tophits.search.matching import Matches
 from tophits.search.needles import Needle, shared_letters
 
-_PUNCTUATION = re.compile("[·§¶«»\u00a0\u2010-\u2027\u2190-\u21ff]")
+_PUNCTUATION = re.compile("[·¶»×\u00a0-\u00a9«®°±\u2010-\u2027€\u2190-\u21ff]")
 _WORD = word_pattern("")
 
 

@@ -119,6 +119,8 @@ def _duplicates(index: Index, nodes: Array, folded: Array) -> list[tuple[str, ..
 def _usual_anchors(index: Index, node: int) -> list[str]:
     """Return the commonest wordings in a sample of the links to a page."""
     start, stop = index.array("links.first")[node : node + 2].tolist()
+    if start == stop:
+        return []
     anchors, flags = (
         index.stored(name).part(index.connection, start, min(stop, start + _SAMPLE)).tolist()
         for name in ("links.anchor", "links.flags")

@@ -21,6 +21,8 @@ from tophits.search.weights import DEFAULT_WEIGHTS, Weights
 
 # A word that a query says n times counts n to this power.
 _REPEATS = 0.8
+# What an occurrence counts as, if it is joined or split otherwise, or inside a longer word.
+_OTHER_SPELLING, _CAMEL_PART = 0.5, 0.25
 # A word in more nodes than this is a word of its own, and is not looked for in two halves.
 _ESTABLISHED = 200
 
@@ -84,6 +86,11 @@ class Matches:
     def total_idf(self) -> float:
         """The score that no node can pass by the words alone."""
         return float(sum(self.idf.values()))
+
+    @cached_property
+    def word_count(self) -> float:
+        """How many telling words the query has, and at least 1. A word's grams count as one."""
+        return max(sum(self.query.weights.get(clause, 1) for clause in self.idf), 1)
 
     @cached_property
     def nodes(self) -> Array:
@@ -212,8 +219,8 @@ class Matches:
     def _own_term(self, word: str) -> QueryTerm:
         """Return a word as any query spells it: alone, and as part of another."""
         spellings = [self._spelling([word])]
-        if not word.startswith(FLAG_MARK) and self.term(PART_MARK + word).holders:
-            spellings.append(self._spelling([PART_MARK + word], self.weights.camel_part))
+        if not word.startswith(FLAG_MARK) and self.entry(PART_MARK + word).terms:
+            spellings.append(self._spelling([PART_MARK + word], _CAMEL_PART))
         return self._term_of(spellings)
 
     def _gram_term(self, clause: Clause) -> QueryTerm:
@@ -224,7 +231,7 @@ class Matches:
         return self._term_of([self._spelling([part]), self._spelling([PART_MARK + part])])
 
     def _other_spellings(self, word: str) -> list[Spelling]:
-        worth, holders = self.weights.other_spelling, self.term(word).holders
+        worth, holders = _OTHER_SPELLING, self.term(word).holders
         if word.startswith(FLAG_MARK):
             bare = word.removeprefix(FLAG_MARK)
             # `--help me` may be two dashes and a word.
@@ -251,7 +258,5 @@ class Matches:
     def _pair_term(self, pair: WordPair) -> QueryTerm:
         spellings = [self._spelling(pair[:2], tied=pair.tied)]
         if pair.tied:
-            spellings.append(
-                self._spelling([pair.first + pair.second], self.weights.other_spelling)
-            )
+            spellings.append(self._spelling([pair.first + pair.second], _OTHER_SPELLING))
         return QueryTerm(self.index, spellings, self.weights, self.weights.name_saturation)

@@ -30,26 +30,29 @@ class QueryLanguages:
         self.fit = _fit(index, codes, words[:_MOST_WORDS]) if codes[1:] else {codes[0]: 1.0}
         ranked = sorted(self.fit, key=self.fit.__getitem__, reverse=True)
         self._likely = [morphology(code) for code in ranked if self.fit[code] >= _LIKELY]
+        self._is_stop: dict[str, bool] = {}
 
     def readings(self, word: str) -> list[Morphology]:
         """Return the rules for a word in each likely language, the likeliest first."""
         return list(dict.fromkeys(rules.of(word) for rules in self._likely))
 
     def is_stop_word(self, word: str) -> bool:
-        return all(rules.of(word).is_stop_word(word) for rules in self._likely)
+        if word not in self._is_stop:
+            self._is_stop[word] = all(rules.of(word).is_stop_word(word) for rules in self._likely)
+        return self._is_stop[word]
 
 
 def _fit(index: Index, codes: Sequence[str], words: Sequence[str]) -> dict[str, float]:
     """Weigh languages by naive Bayes: each one's words are its model, and their sum its prior."""
     sizes: dict[str, int] = index.fact("language_words")
     total = sum(sizes.values()) + 1
-    chances = {code: math.log(sizes.get(code, 0) + 1) for code in codes}
+    models = [(code, sizes.get(code, 0) + 1, morphology(code).stop_words) for code in codes]
+    chances = {code: math.log(size) for code, size, _ in models}
     for word in words:
         uses = look_up(index, word).uses
         borrowed = (_BORROWED if word.isascii() else _RARELY_BORROWED) * (uses.total() + 1) / total
-        for code in chances:
-            is_known = code in uses or word in morphology(code).stop_words
-            own = (uses[code] or is_known / 2) / (sizes.get(code, 0) + 1)
-            chances[code] += math.log(own + borrowed)
+        for code, size, stop_words in models:
+            own = uses.get(code) or (code in uses or word in stop_words) / 2
+            chances[code] += math.log(own / size + borrowed)
     best = max(chances.values())
     return {code: math.exp(chance - best) for code, chance in chances.items()}

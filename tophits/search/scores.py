@@ -33,26 +33,26 @@ class Scored:
 
 
 class ScoreSheet:
-    """Scores that are built signal by signal. Only an `itemised` sheet keeps each one's part.
-
-    They start as one signal. Another applies to every score, or to those `at` some distinct places.
-    """
+    """Scores that are built signal by signal. Only an `itemised` sheet keeps each one's part."""
 
     def __init__(self, name: str, values: Array, *, itemised: bool) -> None:
         self.scores = values.astype(float)
         self.signals = {name: self.scores.copy()} if itemised else {}
-        self._itemised = itemised
+        self.itemised = itemised
 
-    def add(self, name: str, values: Array | float, at: Array | slice = slice(None)) -> None:
-        self.scores[at] += values
-        if self._itemised:
-            self.signals.setdefault(name, np.zeros(len(self.scores)))[at] += values
+    def add(self, name: str, values: Array) -> None:
+        self.scores += values
+        self.note(name, values)
 
-    def scale(self, name: str, factors: Array, at: Array | slice = slice(None)) -> None:
-        if self._itemised:
-            self.add(name, self.scores[at] * (factors.astype(float) - 1), at)
-        else:
-            self.scores[at] *= factors
+    def scale(self, name: str, factors: Array) -> None:
+        if self.itemised:
+            self.note(name, self.scores * (factors.astype(float) - 1))
+        self.scores *= factors
+
+    def note(self, name: str, parts: Array, at: Array | slice = slice(None)) -> None:
+        """Keep a signal's part in every score, or in those `at` some distinct places."""
+        if self.itemised:
+            self.signals.setdefault(name, np.zeros(len(self.scores)))[at] += parts
 
 
 def sparse_sum(parts: list[tuple[Array, Array]], size: int) -> tuple[Array, Array]:

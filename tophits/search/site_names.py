@@ -5,8 +5,8 @@ from bisect import bisect_left
 import numpy as np
 
 from tophits.common.arrays import Array
+from tophits.index.links.nodes import NodeState
 from tophits.index.reader import Index
-from tophits.search.authority import site_sizes
 from tophits.search.matching import Matches
 
 # A word this long names a label that merely starts with it.
@@ -47,6 +47,16 @@ class NamedSites:
             worth = fit * np.float32(matches.idf[word,])
             gain += worth.take(matches.sites) * lacking.take(matches.nodes)
         return gain
+
+
+def site_sizes(index: Index) -> Array:
+    """Return how many stored pages each site has."""
+
+    def count() -> Array:
+        stored = index.array("page.state") == NodeState.FETCHED
+        return np.bincount(index.groups("site")[stored], minlength=index.size("site"))
+
+    return index.cached("stored pages by site", count)
 
 
 def _naming(labels: list[tuple[str, int, float]], word: str) -> dict[int, float]:

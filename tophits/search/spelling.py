@@ -16,6 +16,7 @@ from tophits.search.compounds import splits
 from tophits.search.matching import Matches
 from tophits.search.near_words import SLIP, near_words
 from tophits.search.query import MAX_QUERY_LENGTH, PROSE_WORDS, Query, parse
+from tophits.search.weights import DEFAULT_WEIGHTS, Weights
 
 _MOST_CORRECTIONS = 5
 _CANDIDATES = 8
@@ -53,13 +54,14 @@ def interpret(
     exact: bool = False,
     partial: bool = False,
     among: Array | None = None,
+    weights: Weights = DEFAULT_WEIGHTS,
 ) -> Interpretation:
     """Read a query, which if `partial` is still being typed, and unless it is `exact` mend it.
 
     Words that no page holds are replaced. One that a page does hold stays, and may be joined by
     the word that was more likely meant. For a real word, that is only suggested.
     """
-    matches = Matches(index, _parsed(index, typed), among=among)
+    matches = Matches(index, _parsed(index, typed), weights, among)
     speller = _Speller(matches, typed, partial=partial)
     unknown, doubtful = speller.suspects()
     for word in unknown:
@@ -156,7 +158,13 @@ class _Speller:
         found = near_words(matches.index, fold(word), self._unfinished(word), _CANDIDATES)
         # Prose has many true words that a collection lacks, so only the plainest slips are mended.
         found = [near for near in found if near.chance >= SLIP or not self._is_prose]
-        if not found or (self._is_prose and word not in self._typed):
+        # Each term is tried once, in its likeliest form, and the typed word's own is no rival.
+        rivals: dict[tuple[int, ...], tuple[str, float]] = {}
+        for near in found:
+            written = look_up(matches.index, near.word).written
+            rivals.setdefault(matches.entry(written).terms, (written, near.chance))
+        rivals.pop(matches.entry(word).terms, None)
+        if not rivals or (self._is_prose and word not in self._typed):
             return None
         (fit, fittest), own = self._context_fit(word), matches.query_term((word,))
         best = _weight(own, fit)
@@ -164,16 +172,11 @@ class _Speller:
             best *= _RUN_TOGETHER
         elif held and matches.term(word).holders <= _RARE:
             best *= _RARE_EVIDENCE
-        meant, seen = None, {matches.term(word).numbers}
-        for near in found:
-            written = look_up(matches.index, near.word).written
-            term = matches.term(written)
-            if term.numbers not in seen:
-                seen.add(term.numbers)
-                # A share is below 1, so a word in too few nodes need not be read.
-                if near.chance * term.holders * fittest < best:
-                    continue
-                score = near.chance * _weight(matches.plain_term(written), fit)
+        meant = None
+        for written, chance in rivals.values():
+            # A share is below 1, so a word in too few nodes need not be read.
+            if chance * matches.term(written).holders * fittest >= best:
+                score = chance * _weight(matches.plain_term(written), fit)
                 best, meant = (score, written) if score > best else (best, meant)
         return meant
 

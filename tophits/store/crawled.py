@@ -210,6 +210,15 @@ def page_texts(connection: sqlite3.Connection, ids: Iterable[int]) -> Iterator[P
         yield PageText(title, headings, isal_zlib.decompress(packed) if packed else b"")
 
 
+def outlines(connection: sqlite3.Connection, ids: Iterable[int]) -> Iterator[tuple[str, bytes]]:
+    """Yield the title of each of these stored pages, and its headings in UTF-8."""
+    sql = (
+        f"SELECT title, coalesce(substr(CAST(headings AS BLOB), 1, {_HEADINGS_LENGTH}), x'')"
+        " FROM pages LEFT JOIN texts USING (id) WHERE id = ?"
+    )
+    return (connection.execute(sql, (id_,)).fetchone() for id_ in ids)
+
+
 def text_parts(connection: sqlite3.Connection, id_: int, most: int) -> Iterator[bytes]:
     """Yield about `most` bytes of a page's text in ever larger parts, each ending with a line."""
     rows = connection.execute("SELECT text FROM texts WHERE id = ?", (id_,)).fetchall()
