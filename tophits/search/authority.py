@@ -7,7 +7,6 @@ from tophits.search.candidates import Candidates
 from tophits.search.matching import Matches
 from tophits.search.scores import leading, relative
 from tophits.search.site_names import site_sizes
-from tophits.search.word_signals import naming
 
 # The best matches, whose links are followed; and the most links that are read each way.
 _VOTERS, _MOST_LINKS = 20, 250
@@ -35,9 +34,9 @@ def local_citation(candidates: Candidates) -> Array:
 
 
 def pagerank(candidates: Candidates) -> Array:
-    """Level PageRank off, so that the mean has half of the greatest value."""
+    """Level PageRank off at twice the mean's value. A list earns none: menus gave it its rank."""
     rank: Array = candidates.column("page.pagerank")
-    return rank / (rank + 1 / candidates.index.size())
+    return own_content(candidates) * rank / (rank + 1 / candidates.index.size())
 
 
 def linking_hosts(candidates: Candidates) -> Array:
@@ -54,7 +53,7 @@ def shallowness(candidates: Candidates) -> Array:
 
 def own_content(candidates: Candidates) -> Array:
     """Reward a page that is no list of other pages, or is the list that the query names."""
-    unasked: Array = candidates.column("page.list_share") * (1 - naming(candidates))
+    unasked: Array = candidates.column("page.list_share") * (1 - candidates.positions.naming)
     return 1 - unasked
 
 

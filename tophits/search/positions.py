@@ -25,6 +25,7 @@ from tophits.search.query import Clause
 
 #: An occurrence shifted by `FIELD_SHIFT` is its cell: its field, plus its node's row times this.
 CELLS = (1 << 32) >> FIELD_SHIFT
+_IS_NAME = ~np.isin(np.arange(CELLS), (TextField.HEADINGS, TextField.BODY))
 _IS_HEADING_OR_ANCHOR = np.isin(
     np.arange(CELLS), (TextField.HEADINGS, TextField.ANCHORS, TextField.OUTSIDE_ANCHORS)
 )
@@ -132,6 +133,12 @@ class PositionFeatures:
             row = self._number[term]
             held[row] = np.maximum(held[row], fit)
         return held
+
+    @cached_property
+    def naming(self) -> Array:
+        """The share of the query that is in what each node is called: title, URL and anchors."""
+        share: Array = self.shares @ (self.counts @ _IS_NAME > 0)
+        return share
 
     @cached_property
     def whole_lines(self) -> Array:

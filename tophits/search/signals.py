@@ -31,22 +31,22 @@ class Signal(NamedTuple):
 
 
 SIGNALS = (
-    Signal("proximity", word_signals.proximity, 0.58, adds=True),
-    Signal("whole line", word_signals.whole_heading, 1.57, adds=True),
-    Signal("anchor", word_signals.whole_anchor, 0.97, broad=True),
-    Signal("outside anchor", word_signals.whole_outside_anchor, 4.0, broad=True),
+    Signal("proximity", word_signals.proximity, 0.57, adds=True),
+    Signal("whole line", word_signals.whole_heading, 1.59, adds=True),
+    Signal("anchor", word_signals.whole_anchor, 1.08, broad=True),
+    Signal("outside anchor", word_signals.whole_outside_anchor, 3.95, broad=True),
     Signal("title", word_signals.title_match, 0.45),
-    Signal("address", word_signals.address, 0.58),
-    Signal("exact form", word_signals.exact_form, 0.32),
-    Signal("best passage", word_signals.best_passage, 0.1),
-    Signal("opening", word_signals.opening, 0.85, broad=True),
+    Signal("address", word_signals.address, 0.52),
+    Signal("exact form", word_signals.exact_form, 0.3),
+    Signal("best passage", word_signals.best_passage, 0.12),
+    Signal("opening", word_signals.opening, 0.88, broad=True),
     Signal("site name", word_signals.named_site, 0.21),
-    Signal("own content", authority.own_content, 0.64, links=True),
-    Signal("topic authority", authority.local_citation, 0.14, links=True),
-    Signal("relevant site", authority.relevant_site, 2.48, broad=True, links=True),
-    Signal("pagerank", authority.pagerank, 1.31, broad=True, links=True),
-    Signal("linking hosts", authority.linking_hosts, 0.92, broad=True, links=True),
-    Signal("shallowness", authority.shallowness, 1.88, broad=True, links=True),
+    Signal("own content", authority.own_content, 0.32, links=True),
+    Signal("topic authority", authority.local_citation, 0.13, links=True),
+    Signal("relevant site", authority.relevant_site, 2.34, broad=True, links=True),
+    Signal("pagerank", authority.pagerank, 1.27, broad=True, links=True),
+    Signal("linking hosts", authority.linking_hosts, 0.95, broad=True, links=True),
+    Signal("shallowness", authority.shallowness, 2.1, broad=True, links=True),
 )
 
 

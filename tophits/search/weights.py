@@ -20,11 +20,11 @@ class Weights:
 
 
 DEFAULT_WEIGHTS = Weights(
-    fields=(1.93, 0.9, 1.0, 1.11, 1.23, 1.06),
-    length_damping=(0.5, 0.49, 0.42, 0.52, 0.54, 0.48),
-    saturation=2.76,
-    gram_saturation=2.47,
-    name_saturation=0.57,
-    name=0.5,
-    query_part=0.55,
+    fields=(1.93, 0.86, 1.0, 1.13, 1.14, 1.06),
+    length_damping=(0.51, 0.5, 0.41, 0.52, 0.55, 0.49),
+    saturation=2.83,
+    gram_saturation=2.5,
+    name_saturation=0.56,
+    name=0.54,
+    query_part=0.54,
 )

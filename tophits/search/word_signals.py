@@ -25,7 +25,6 @@ _MOST_PASSAGES = 256
 _NEARNESS = np.append(1 / np.square(np.arange(LINE_GAP) + 1), 0)
 _FIELD_AND_CLOSE = CELLS - 1 << FIELD_SHIFT | CLOSES_LINE
 _CLOSES_URL = TextField.URL << FIELD_SHIFT | CLOSES_LINE
-_IS_NAME = ~np.isin(np.arange(CELLS), (TextField.HEADINGS, TextField.BODY))
 
 
 def proximity(candidates: Candidates) -> Array:
@@ -119,10 +118,3 @@ def opening(candidates: Candidates) -> Array:
 def named_site(candidates: Candidates) -> Array:
     """Say how fully some of the words name the page's site, as the place to find the others."""
     return candidates.named_sites.scope.take(candidates.sites)
-
-
-def naming(candidates: Candidates) -> Array:
-    """Return the share of the query that is in what a page is called: title, URL and anchors."""
-    positions = candidates.positions
-    share: Array = positions.shares @ (positions.counts @ _IS_NAME > 0)
-    return share
