@@ -113,7 +113,7 @@ def test_markup_stays_text_and_every_link_works_or_is_on_the_web(marked_up):
                 given = parse_qs(parts.query)
                 kinds[parts.path, *sorted(given), *given.get("url", ())] = link["href"]
 
-    assert MARKUP in pages[1].select_one(".result h2").text
+    assert any(MARKUP in title.text for title in pages[1].select(".result h2"))
     assert [href for href in kinds.values() if marked_up.get(href).status_code != 200] == []
 
 

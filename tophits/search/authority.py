@@ -34,9 +34,10 @@ def local_citation(candidates: Candidates) -> Array:
 
 
 def pagerank(candidates: Candidates) -> Array:
-    """Level PageRank off at twice the mean's value. A list earns none: menus gave it its rank."""
-    rank: Array = candidates.column("page.pagerank")
-    return own_content(candidates) * rank / (rank + 1 / candidates.index.size())
+    """Reward PageRank, with a half for the mean. A list earns none, since menus gave it that."""
+    rank = candidates.column("page.pagerank")
+    reward: Array = own_content(candidates) * rank / (rank + 1 / candidates.index.size())
+    return reward
 
 
 def linking_hosts(candidates: Candidates) -> Array:

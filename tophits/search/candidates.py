@@ -42,7 +42,7 @@ class Candidates:
 
     @cached_property
     def positions(self) -> PositionFeatures:
-        fits = {(word,): fit.take(self.sites) for word, fit in self.named_sites.by_word.items()}
+        fits = {word: fit.take(self.sites) for word, fit in self.named_sites.by_word.items()}
         return PositionFeatures(self.matches, self.nodes, fits)
 
 

@@ -45,8 +45,9 @@ class PositionFeatures:
     node's site. A page need not repeat the name of its site to be about it.
     """
 
-    def __init__(self, matches: Matches, nodes: Array, site_fits: dict[Clause, Array]) -> None:
-        self._matches, self._nodes, self._site_fits = matches, nodes, site_fits
+    def __init__(self, matches: Matches, nodes: Array, site_fits: dict[str, Array]) -> None:
+        self._matches, self._nodes = matches, nodes
+        self._site_fits: dict[Clause, Array] = {(word,): fit for word, fit in site_fits.items()}
         self.idf = dict(matches.idf)
         # A stop word tells as part of a name, such as `Frame.where`.
         for pair, name in matches.pairs.items():
@@ -171,9 +172,11 @@ class PositionFeatures:
             if len(starts) and at not in covered:
                 (found,) = occurrences_in(self._nodes, [self._matches.term(word).separate_lists])
                 starts = starts[locate(found >> PLACE_SHIFT, starts + at)[1]]
-        return (starts + first.at) // FIELD_PLACES
+        cells: Array = (starts + first.at) // FIELD_PLACES
+        return cells
 
     def _exact(self, term: Clause, marks: int) -> Array:
         """Return the places where a term has the form that was typed, and these marks."""
         found = self.by_term[term]
-        return found.compress(found & (FORM | marks) == form_bits(term[0]) | marks) >> PLACE_SHIFT
+        exact: Array = found.compress(found & (FORM | marks) == form_bits(term[0]) | marks)
+        return exact >> PLACE_SHIFT

@@ -72,13 +72,15 @@ def whole_heading(candidates: Candidates) -> Array:
 
 def whole_anchor(candidates: Candidates) -> Array:
     """Say whether a link from the page's own host calls it just what the query does."""
-    return np.minimum(candidates.positions.whole_lines[:, TextField.ANCHORS], 1)
+    lines: Array = np.minimum(candidates.positions.whole_lines[:, TextField.ANCHORS], 1)
+    return lines
 
 
 def whole_outside_anchor(candidates: Candidates) -> Array:
     """Reward a page by how many other hosts call it just what the query does."""
-    hosts: Array = candidates.positions.whole_lines[:, TextField.OUTSIDE_ANCHORS]
-    return hosts / (hosts + 1)
+    hosts = candidates.positions.whole_lines[:, TextField.OUTSIDE_ANCHORS]
+    share: Array = hosts / (hosts + 1)
+    return share
 
 
 def title_match(candidates: Candidates) -> Array:
@@ -111,8 +113,9 @@ def opening(candidates: Candidates) -> Array:
     """Say how early in the body the words first occur."""
     positions = candidates.positions
     is_held = positions.counts[:, :, TextField.BODY] > 0
-    early: Array = is_held * _PASSAGE / (_PASSAGE + positions.first_places(TextField.BODY))
-    return positions.shares @ early
+    early = is_held * _PASSAGE / (_PASSAGE + positions.first_places(TextField.BODY))
+    share: Array = positions.shares @ early
+    return share
 
 
 def named_site(candidates: Candidates) -> Array:
