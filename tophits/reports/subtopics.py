@@ -19,10 +19,7 @@ def list_subtopics(index: Index, within: int | str, count: int | None, size: int
     """Return `count` of the topics among the pages of one, which has this number or name."""
     stored, number = stored_topics(index), topic_of(index, within)
     facts = stored.facts
-    model = index.cached(
-        ("subtopics", number),
-        lambda: subtopics(index, np.flatnonzero(stored.main_topic == number), facts.level),
-    )
+    model = subtopics(index, np.flatnonzero(stored.main_topic == number), facts.level)
     found = Topics(0.0, [], 0, facts.level, "default", SUBJECTS, [], True, within=number + 1)
     if model is None or model.factors.rank < 2:
         note = f"The pages of topic {number + 1} are too few, or too alike, to be split."

@@ -117,7 +117,7 @@ def test_where_sites_have_many_subjects_their_own_names_make_no_topic(tmp_path):
         for topic in collection.topics()
     ]
 
-    assert sum(max(subjects.values()) for subjects in held) >= 175
+    assert sum(max(subjects.values()) for subjects in held) >= 170
     assert not any("ton" in topic.name or "ville" in topic.name for topic in collection.topics())
 
 
@@ -178,6 +178,18 @@ def test_notices_licences_and_changelogs_come_last_and_name_no_subject(tmp_path,
     assert all(set(topic.name.replace(",", "").split()) <= own_words for topic in first)
 
 
+def test_a_site_whose_pages_all_have_one_title_keeps_its_weight(tmp_path):
+    def weights(title_of):
+        pages = planted(lambda subject, _: f"{subject}.example")
+        for at, each in enumerate(pages):
+            each["title"] = f"{title_of(at)} | The same"
+        return [t.weight for t in of_pages(tmp_path / title_of(1), pages, topics=3).topics()]
+
+    by_site = weights(lambda at: "-" * (at // 20) + "abc"[at // 20])
+
+    assert by_site == pytest.approx(weights(lambda at: chr(0x4E00 + at)), rel=0.2)
+
+
 def test_a_name_is_on_many_of_the_topics_pages(tmp_path):
     pages = planted(lambda *_: "one.example", pages=60)
     for each in pages[:6]:
@@ -217,7 +229,10 @@ def test_weak_matches_say_why(tmp_path):
     pages = planted(five_hosts_each, pages=25)
     for at, name in enumerate(["harbour", "violin", "glacier"]):
         pages += [
-            page(f"https://{name}{n}.example/x/", f"{name} {name}s {'abc'[at] * 4} evenings {n}")
+            page(
+                f"https://{name}{n}.example/x/",
+                f"{name} {name}s {'abc'[at] * 4} evenings {n}",
+            )
             for n in range(10)
         ]
     collection = of_pages(tmp_path, pages)

@@ -70,9 +70,9 @@ def fit_subjects(
         return None
     graph = content_graph(index) if graph is None else graph
     is_fitted = in_main_languages(index, pages, graph)
-    corpus = Corpus.of(
-        index, pages, is_fitted if muted is None else is_fitted & ~muted[pages], recipe
-    )
+    if muted is not None and not (is_fitted := is_fitted & ~muted[pages]).any():
+        return None
+    corpus = Corpus.of(index, pages, is_fitted, recipe)
     settings = replace(settings, level=settings.level or corpus.level, linked=True)
     with Pipeline() as pipeline:  # another core imports what naming will need, and then clusters
         if corpus.is_large:
@@ -89,9 +89,8 @@ def fit_subjects(
 
 def _notes(model: TopicModel, settings: IndexSettings) -> list[str]:
     factors = model.factors
-    source, notes = (
-        ("pages", []) if settings.preset == "default" else ("links", [*model.anchors.notes])
-    )
+    of_subjects = settings.preset == "default"
+    source, notes = ("pages", []) if of_subjects else ("links", [*model.anchors.notes])
     if not factors.rank:
         return [*notes, "There are no links to make topics of; crawl more, or index with --linked."]
     if factors.rank < (settings.topics or 0):

@@ -45,8 +45,9 @@ class Citations:
 
     @classmethod
     def of(cls, index: Index, anchors: LinkTensor, graph: csr_array, by_site: bool) -> "Citations":
-        """Find the tensor's pairs in a page graph. A site's own links count only between pages,
-        and not even there if `by_site`.
+        """Find the tensor's pairs in a page graph.
+
+        A site's links to itself count only where the nodes are pages, and not `by_site`.
         """
         tensor, group = anchors.tensor, index.groups(anchors.level)
         pairs, pair = np.unique(paired(*tensor.coords[:2]), return_inverse=True)
@@ -97,6 +98,7 @@ class Citations:
         priors = self._priors(citers, recipe)
         specificity = recipe.page_specificity if self.level == "page" else recipe.site_specificity
         parts = shares + recipe.resembling_pages * resemblance
+        main_topic = np.where(shares.any(axis=1), shares.argmax(axis=1), -1)
         for topic, members in enumerate(shares.T):
             votes = np.bincount(self.authority, (own.T @ members).clip(max=1), size)
             citing = own.T @ parts[:, topic]
@@ -105,11 +107,9 @@ class Citations:
             in_words = recipe.any_anchor + self.wordings[pairs] @ words
             weights = np.sqrt(in_words * np.sqrt(np.log1p(citing[pairs])))
             links = csr_array((weights, (self.hub[pairs], self.authority[pairs])), (size, size))
-            is_main = (shares.argmax(axis=1) == topic) & (members > 0)
-            by_main = np.bincount(self.authority, own.T @ is_main, size) > 0
-            own_priors = (
-                priors * (votes / citers) ** specificity * np.where(by_main, 1, recipe.aside)
-            )
+            by_main = np.bincount(self.authority, own.T @ (main_topic == topic), size) > 0
+            own_priors = priors * (votes / citers) ** specificity
+            own_priors[~by_main] *= recipe.minor_citation
             authorities[:, topic] = reinforced_authorities(links, own_priors, recipe.hub_power)
         authorities = unit_columns(_in_best_topics(authorities, recipe.later_topics))[0]
         for topic, (members, scores) in enumerate(zip(shares.T, authorities.T, strict=True)):

@@ -76,17 +76,13 @@ def describe_pages(
     features.eliminate_zeros()
     if np.count_nonzero(np.diff(features.indptr) * corpus.weights) < LEAST_PAGES:
         return None
-    weights, among = (
-        corpus.weights * series_discounts(index, corpus, text.matrix),
-        linked[:, corpus.pages],
-    )
+    weights = corpus.weights * series_discounts(index, corpus, text.matrix)
+    among, each_page = linked[:, corpus.pages], eye_array(len(weights), format="csr")
     folder = folders(index, corpus.pages, recipe.folder_pages)
     pulls = [
         Pull.of_groups(corpus.sites, weights, recipe.site_pull),
         Pull.of_groups(folder, weights, recipe.folder_pull),
-        Pull(
-            recipe.link_pull * eye_array(len(weights), format="csr"), neighbour_means(among, corpus)
-        ),
+        Pull(recipe.link_pull * each_page, neighbour_means(among, corpus)),
     ]
     return PageVectors(corpus, text, features, weights, pulls, among)
 
@@ -111,9 +107,8 @@ def subject_count(corpus: Corpus, cohesion: float, recipe: Recipe) -> int:
     """Return how many subjects to look for: few enough that each has many pages, and sites."""
     joining = max(recipe.per_root_site * math.sqrt(corpus.sites.max() + 1), recipe.many_sites)
     most = np.interp(cohesion * corpus.many_sites, (0, 1), (recipe.most_topics, joining))
-    return max(
-        int(min(math.sqrt(corpus.size / recipe.pages_per_square), most, recipe.most_topics)), 2
-    )
+    by_pages = math.sqrt(corpus.size / recipe.pages_per_square)
+    return max(int(min(by_pages, most, recipe.most_topics)), 2)
 
 
 def _place_the_rest(shares: Array, links: csr_array, corpus: Corpus) -> Array:
@@ -122,9 +117,7 @@ def _place_the_rest(shares: Array, links: csr_array, corpus: Corpus) -> Array:
     for _ in range(_PLACING_ROUNDS):
         rest = np.flatnonzero(~shares.any(axis=1))
         shares[rest] = row_shares((links[rest] @ shares) ** 2)
-    rest, site = (
-        np.flatnonzero(~shares.any(axis=1)),
-        Pull.of_groups(corpus.sites, corpus.weights, 1.0),
-    )
+    rest = np.flatnonzero(~shares.any(axis=1))
+    site = Pull.of_groups(corpus.sites, corpus.weights, 1.0)
     shares[rest] = row_shares(site.uses[rest] @ (site.means @ shares))
     return shares

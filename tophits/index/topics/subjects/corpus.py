@@ -82,8 +82,8 @@ def series_discounts(index: Index, corpus: Corpus, vectors: csr_array) -> Array:
     """Return what to multiply the pages' weights by, so that a series counts as few pages.
 
     The titles in a series differ only in their numbers, as those of licences, changelogs and
-    notices do. n pages with a mean cosine of c, above that of all pages, count as
-    `n / (1 + (n − 1) c)`: Kish's effective sample size. Pages that share only a title lose nothing.
+    notices do. n pages with a mean cosine c above that of their site, count as
+    `n / (1 + (n − 1) c)`: Kish's effective sample size. So a site with one title loses nothing.
     """
     ids = index.array("page.url")[corpus.pages].tolist()
     titles = (
@@ -91,19 +91,14 @@ def series_discounts(index: Index, corpus: Corpus, vectors: csr_array) -> Array:
         for id_, title in zip(ids, crawled.titles(index.connection, ids), strict=True)
     )
     series = _numbered(_NOT_LETTERS.sub("", title.casefold()) for title in titles)
-    usual = _mean_cosines(vectors, corpus.weights, np.zeros_like(series))
-    alike = (_mean_cosines(vectors, corpus.weights, series) - usual).clip(min=0)
-    others = (np.bincount(series, corpus.weights) * reciprocal(_heaviest(series, corpus)) - 1).clip(
-        0
+    in_series, in_site = (
+        _mean_cosines(vectors, corpus.weights, g)[g] for g in (series, corpus.sites)
     )
-    discounts: Array = 1 / (1 + others * alike)[series]
-    return discounts
-
-
-def _heaviest(series: Array, corpus: Corpus) -> Array:
     heaviest = np.zeros(series.max() + 1)
     np.maximum.at(heaviest, series, corpus.weights)
-    return heaviest
+    others = (np.bincount(series, corpus.weights) * reciprocal(heaviest) - 1).clip(min=0)
+    discounts: Array = 1 / (1 + others[series] * (in_series - in_site).clip(min=0))
+    return discounts
 
 
 def _opening(index: Index, id_: int) -> str:

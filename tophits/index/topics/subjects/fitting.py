@@ -32,9 +32,8 @@ def subject_topics(
     keys, labels, terms = _over_all_terms(subjects.terms, subjects.text, anchors)
     relevance = subjects.relevance
     leading = leading_scores(index, level, corpus.pages, relevance * subjects.page_weights[:, None])
-    shares = Membership.of(subjects.shares, np.arange(len(corpus.pages))).dense(
-        len(subjects.weights)
-    )
+    rows = np.arange(len(corpus.pages))
+    shares = Membership.of(subjects.shares, rows).dense(len(subjects.weights))  # as they are stored
     roles = citations.roles(
         corpus.pages, shares, terms[: len(anchors.keys)], recipe, row_shares(relevance)
     )
@@ -53,7 +52,7 @@ def subject_topics(
         keys,
         labels,
         names,
-        Membership.of(subjects.shares, subjects.of_nodes(index, np.arange(len(corpus.pages)))),
+        Membership.of(subjects.shares, subjects.of_nodes(index, rows)),
         *by_page,
         leading=leading,
         uncited=np.flatnonzero(~is_cited).tolist(),

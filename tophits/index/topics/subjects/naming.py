@@ -87,7 +87,7 @@ def _chosen(scores: dict[_Candidate, float], texts: list[str], recipe: Recipe) -
             held[each] = scores[each] * math.cbrt(pages)
     chosen: list[_Candidate] = []
     for each in _ranked(held):
-        is_faint = held[each] < recipe.faint_phrase * max(held.values())
+        is_faint = len(chosen) > 1 and held[each] < recipe.faint_phrase * max(held.values())
         is_long = bool(chosen) and len(_joined([*chosen, each])) > recipe.name_letters
         used = [stem for phrase, _ in chosen for stem in phrase]
         if not (is_faint or is_long or any(_same_word(a, b) for a in each[0] for b in used)):

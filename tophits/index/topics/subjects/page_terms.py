@@ -107,9 +107,8 @@ def _term_counts(index: Index, pages: Array) -> Iterator[tuple[csc_array, Array,
     """
     first, row_of = index.array("terms.first_posting"), np.full(index.size(), -1, np.int32)
     row_of[pages] = np.arange(len(pages))
-    for low, high in pairwise(
-        [0, *run_starts(first[:-1] // _POSTINGS_PER_READ)[1:], len(first) - 1]
-    ):
+    cuts = run_starts(first[:-1] // _POSTINGS_PER_READ)[1:]
+    for low, high in pairwise([0, *cuts, len(first) - 1]):
         nodes, frequencies = (
             index.stored(f"postings.{name}").read(index.connection, first[low], first[high])
             for name in ("node", "frequencies")

@@ -56,18 +56,18 @@ class Recipe(KMeansOptions):
     #: A page that only resembles a topic counts this much of one that belongs to it.
     resembling_pages: float = 0.1
     #: An authority counts this much if only pages with another main topic cite it.
-    aside: float = 0.3
+    minor_citation: float = 0.3
     #: A hub's votes count by its score to this power.
     hub_power: float = 0.25
     #: A node that this many link to counts half. One that over this share link to counts ever less.
-    few_citers: int = 3
+    few_citers: int = 4
     ubiquitous: float = 0.3
     #: A score is multiplied by the topic's share of those that link there, to this power. A site
     #: may serve several subjects, but a page that all of them cite is on none.
     page_specificity: float = 0.5
     site_specificity: float = 0
     #: A node's score in its k-th best topic is divided by k to this power.
-    later_topics: float = 0.65
+    later_topics: float = 0.5
 
     # A query's own lists.
     #: A match cites with the weight of its relevance to this power.
@@ -84,7 +84,7 @@ class Recipe(KMeansOptions):
     name_letters: int = 42
     #: A term counts this much in a name if it is in an earlier one.
     second_choice: float = 0.4
-    #: A phrase with less than this share of the best one's score is left out.
+    #: A third phrase with less than this share of the best one's score is left out.
     faint_phrase: float = 0.1
 
 
