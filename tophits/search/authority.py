@@ -1,4 +1,4 @@
-"""Signals from links, and from a candidate's place in its site. Each gives a value from 0 to 1."""
+"""Signals from links, and from a candidate's place in its site. None has a negative value."""
 
 import numpy as np
 
