@@ -181,10 +181,8 @@ def _sampled(matrix: csr_array, points: _Points) -> _Points:
 def _singular_start(points: _Points, count: int) -> Floats:
     """Return the heavier end of each leading singular vector (Boutsidis and Gallopoulos, 2008)."""
     # A short point pulls on a centroid by its length, and so must count by no less here.
-    scale, width = (
-        np.sqrt(points.weights * reciprocal(np.sqrt(points.squares)))[:, None],
-        min(count + _SPARE_VECTORS, *points.shape),
-    )
+    scale = np.sqrt(points.weights * reciprocal(np.sqrt(points.squares)))[:, None]
+    width = min(count + _SPARE_VECTORS, *points.shape)
     right = np.random.default_rng(0).standard_normal((points.shape[1], width))
     for _ in range(_POWER_STEPS):
         left = np.linalg.qr(scale * points.projected(right))[0]

@@ -31,7 +31,7 @@ _AUTHORITY_POWER, _LEAST_AUTHORITY, _LEAST_HUB = 4, 1e-4, 0.1
 _FULLY_RELEVANT = 0.75
 # A front page is at most this many times as relevant as its host's pages are. A host counts as
 # this many pages larger than it is, since a few matches say little about it.
-_HOST_GAIN, _HOST_SMOOTHING = 4.0, 10
+_HOST_GAIN, _HOST_SMOOTHING = 6, 10
 # The most relevance that a page can have only by its own host, or by those that link to it.
 _BORROWED = 0.8
 # Pages near the top of a site are likelier to be its entry pages (Kraaij et al., SIGIR 2002).

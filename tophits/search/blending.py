@@ -22,11 +22,11 @@ NO_TOPIC = "The query's words are in no topic; `tophits search --method best` fi
 _RAREST = 2
 _WEAK = 0.05
 # So many of the best matches say which subjects a query is about, by their scores to this power.
-_VOTERS, _SAY = 2000, 3
+_VOTERS, _VOTE_EXPONENT = 2000, 2
 _LEAST_SHARE = 0.01
 # A result is its standing in the subjects times these, each to its power: its text score, its depth
 # in its site, and its place among the results from that site.
-_TEXT, _DEPTH, _TURN = 3, -0.4, -0.5
+_TEXT, _DEPTH, _TURN = 4, -0.4, -0.5
 _BY_DEPTH = (1.0 + np.arange(256)) ** _DEPTH
 # A match is weak if the best subject has less than this share, or rests on fewer pages than this.
 _WEAK_SHARE, _FEW_PAGES, _FEW_OF_TOPIC = 1 / 3, 10, 0.05
@@ -82,7 +82,7 @@ def _subject_shares(matches: Matches) -> Array:
     index, best = matches.index, leading(matches.bm25f, _VOTERS)
     pages, sites = matches.nodes.take(best), matches.sites.take(best)
     topics, shares = (index.array(f"members.{n}").take(pages, axis=0) for n in ("topic", "share"))
-    say = relative(matches.bm25f.take(best)) ** _SAY * (topics[:, 0] >= 0)
+    say = relative(matches.bm25f.take(best)) ** _VOTE_EXPONENT * (topics[:, 0] >= 0)
     say /= np.sqrt(np.bincount(sites, say).take(sites).clip(min=1))
     count = len(stored_topics(index).names)
     votes = np.bincount(topics.ravel() + 1, (shares * say[:, None]).ravel(), count + 1)[1:]

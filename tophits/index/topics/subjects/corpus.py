@@ -82,7 +82,7 @@ def series_discounts(index: Index, corpus: Corpus, vectors: csr_array) -> Array:
     """Return what to multiply the pages' weights by, so that a series counts as few pages.
 
     The titles in a series differ only in their numbers, as those of licences, changelogs and
-    notices do. n pages with a mean cosine c above that of their site, count as
+    notices do. n pages with a mean cosine c above that of their site count as
     `n / (1 + (n − 1) c)`: Kish's effective sample size. So a site with one title loses nothing.
     """
     ids = index.array("page.url")[corpus.pages].tolist()
