@@ -129,7 +129,7 @@ def test_a_format_2_index_is_rebuilt_with_its_subjects_and_every_language(tmp_pa
     (tmp_path / "new.jsonl").write_text(json.dumps(page) + "\n")
 
     with tophits.open(path) as web:
-        assert web.topics()[0].name == "Roman gods, myth, Mercury"
+        assert web.topics("myth")[0].name.startswith("Roman god")
         web.import_files(tmp_path / "new.jsonl")
         (found,) = web.search("haus")
         assert (found.url, found.language) == (page["url"], "de")

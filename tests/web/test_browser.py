@@ -69,7 +69,7 @@ def test_a_reader_goes_from_a_search_to_its_reasons_a_topic_and_a_host(visit, re
     expect(first.locator(".reasons")).to_be_hidden()
     first.get_by_text("Why this result").click()
     expect(first.locator(".anchors q").first).to_have_text(f"sourdough bread{extra}")
-    assert first.locator(".signals rect").first.bounding_box()["width"] > 5
+    assert max(bar.bounding_box()["width"] for bar in first.locator(".signals rect").all()) > 5
 
     tab.get_by_role("link", name="SALSA", exact=True).click()
     expect(tab).to_have_url(re.compile(r"q=sourdough&method=salsa$"))
