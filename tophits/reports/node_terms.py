@@ -1,7 +1,7 @@
 """The terms of a few pages, read from their text: the index can only go from terms to pages."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -42,10 +42,8 @@ def node_text(index: Index, node: int, size: int) -> str:
     return f"{title}\n{text}"
 
 
-def term_matrix(
-    index: Index, texts: Iterable[str], without: Collection[str] = (), least_texts: int = 1
-) -> TermMatrix:
-    """Count the terms that `least_texts` hold, but not stop words, numbers or stems `without`."""
+def term_matrix(index: Index, texts: Iterable[str]) -> TermMatrix:
+    """Count the terms of some texts, but not stop words or numbers."""
     counts = [Counter(whole_words(text)) for text in texts]
     total = Counter[str]()
     for count in counts:
@@ -57,9 +55,8 @@ def term_matrix(
     for count, stemmed in zip(counts, by_stem, strict=True):
         for word in count.keys() & stem.keys():
             stemmed[stem[word]] += count[word]
-    spread = Counter(key for stemmed in by_stem for key in stemmed)
     spelling = {stem[word]: word for word in reversed(kept)}
-    wanted = sorted(key for key, n in spread.items() if n >= least_texts and key not in without)
+    wanted = sorted(spelling)
     term = {key: found for key in wanted if (found := _reader(index, spelling[key])).holders}
     column = {key: at for at, key in enumerate(term)}
     rows = [sorted((column[key], n) for key, n in row.items() if key in column) for row in by_stem]

@@ -25,7 +25,11 @@ def list_subtopics(index: Index, within: int | str, count: int | None, size: int
         note = f"The pages of topic {number + 1} are too few, or too alike, to be split."
         return replace(found, notes=(*index.notes, note))
     factors = model.factors
-    topics = [_subtopic(index, model, at, size) for at in range(factors.rank)[:count]]
+    pages, sites = topic_sizes(model.members.topics[:, 0], index.groups("site"), factors.rank)
+    topics = [
+        replace(_subtopic(index, model, at, size), pages=pages[at], sites=sites[at])
+        for at in range(factors.rank)[:count]
+    ]
     return replace(
         found,
         fit=factors.fit,
@@ -45,13 +49,10 @@ def _subtopic(index: Index, model: TopicModel, at: int, size: int | None) -> Top
     parts = None if at in model.uncited else members.share_in(at).take
     lists = three_lists(index, model.anchors.level, scores, parts, size)
     terms = factors.terms[:, at]
-    pages, sites = topic_sizes(members.topics[:, 0], index.groups("site"), factors.rank)
     return Topic(
         number=at + 1,
         weight=float(factors.weights[at]),
         terms=[TermScore(model.labels[term], float(terms[term])) for term in leading(terms, size)],
         name=model.names[at],
-        pages=pages[at],
-        sites=sites[at],
         **vars(lists),
     )

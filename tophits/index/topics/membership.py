@@ -11,6 +11,11 @@ TOPICS_PER_PAGE = 3
 _LEAST_SHARE = 0.01
 
 
+def main_topics(shares: Array) -> Array:
+    """Return the column of each row's largest share, or -1 if it has none."""
+    return np.where(shares.any(axis=1), shares.argmax(axis=1), -1)
+
+
 @dataclass(frozen=True, eq=False)
 class Membership:
     """Each page's best topics, from the best, or -1; and its share in each."""

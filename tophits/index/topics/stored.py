@@ -71,7 +71,8 @@ class SparseFactors:
 class StoredTopics:
     """The topics of one build, numbered from 0. Each part is read when it is first asked for.
 
-    `leading`, `hubs` and `authorities` score the nodes of `facts.level`; those with `page_`, pages.
+    `leading`, `hubs` and `authorities` score the nodes of `facts.level`. Where those are not pages,
+    the ones with `page_` score pages.
     """
 
     def __init__(self, index: Index) -> None:
@@ -104,11 +105,11 @@ class StoredTopics:
 
     @property
     def page_hubs(self) -> SparseFactors:
-        return self.hubs if self.facts.level == "page" else self._factors("page_hubs")
+        return self._factors("page_hubs")
 
     @property
     def page_authorities(self) -> SparseFactors:
-        return self.leading if self.facts.level == "page" else self._factors("page_authorities")
+        return self._factors("page_authorities")
 
     @property
     def labels(self) -> dict[int, str]:

@@ -13,6 +13,7 @@ from tophits.config.index import IndexSettings, Level
 from tophits.index.links.graph import page_graph
 from tophits.index.links.nodes import NodeState
 from tophits.index.reader import Index
+from tophits.index.topics.membership import main_topics
 from tophits.index.topics.subjects.recipe import Recipe
 from tophits.index.topics.tensor import LinkTensor, link_tensor
 from tophits.store.crawled import LinkRows
@@ -98,7 +99,7 @@ class Citations:
         priors = self._priors(citers, recipe)
         specificity = recipe.page_specificity if self.level == "page" else recipe.site_specificity
         parts = shares + recipe.resembling_pages * resemblance
-        main_topic = np.where(shares.any(axis=1), shares.argmax(axis=1), -1)
+        main_topic = main_topics(shares)
         for topic, members in enumerate(shares.T):
             votes = np.bincount(self.authority, (own.T @ members).clip(max=1), size)
             citing = own.T @ parts[:, topic]

@@ -12,6 +12,7 @@ from tophits.analysis.tensors.model import unit_columns
 from tophits.analysis.vectors import row_shares
 from tophits.common.arrays import Array
 from tophits.index.reader import Index
+from tophits.index.topics.membership import main_topics
 from tophits.index.topics.subjects.corpus import Corpus, folders, series_discounts
 from tophits.index.topics.subjects.page_links import link_features, linked_pages, neighbour_means
 from tophits.index.topics.subjects.page_terms import PageTerms, page_terms
@@ -56,7 +57,7 @@ class Subjects:
     @property
     def main_topic(self) -> Array:
         """Each page's best subject, or -1."""
-        return np.where(self.shares.any(axis=1), self.shares.argmax(axis=1), -1)
+        return main_topics(self.shares)
 
     def of_nodes(self, index: Index, values: Array) -> Array:
         """Spread values of the corpus's pages over all page nodes and translations; else -1."""
